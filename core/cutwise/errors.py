@@ -1,0 +1,73 @@
+"""The errors cutwise raises, and helpers for wording them."""
+
+import difflib
+import warnings
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from itertools import islice
+
+
+class CutwiseError(Exception):
+    """Base of every error that cutwise raises on purpose."""
+
+
+class InputError(CutwiseError, ValueError):
+    """Something the user must fix: a model, an option or a config."""
+
+
+class Declined(InputError):
+    """An algorithm will not take this problem. The message gives its reason."""
+
+
+class AlgorithmError(CutwiseError):
+    """An algorithm crashed or broke its contract."""
+
+
+class TimeUp(CutwiseError):
+    """The time limit passed."""
+
+
+class CutwiseWarning(UserWarning):
+    """Input was accepted, but may not mean what its author intended."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, CutwiseWarning, stacklevel=3)
+
+
+def listing(names: Iterable[object], most: int = 8) -> str:
+    """Join names for a message, cutting a long list short."""
+    shown = [str(name) for name in islice(names, most + 1)]
+    return ", ".join(shown[:most]) + (", ..." if len(shown) > most else "")
+
+
+def brief(value: object) -> str:
+    """A value as a message shows it."""
+    try:
+        text = repr(value)
+    except (ValueError, RecursionError):  # integers of thousands of digits, bottomless lists
+        return f"a huge {type(value).__name__}"
+    return text if len(text) <= 80 else text[:77] + "..."
+
+
+def unknown(what: str, name: object, known: Collection[str]) -> InputError:
+    """An error for a name that does not exist, with the nearest ones that do."""
+    message, text = f"unknown {what} {brief(name)}.", str(name)[:200]
+    folded = {option.casefold(): option for option in islice(known, 20_000)}
+    close = [option for option in known if option.startswith(f"{text}#")] or [
+        folded[match] for match in difflib.get_close_matches(text.casefold(), folded, n=3)
+    ]
+    if close:
+        message += f" Did you mean {' or '.join(map(repr, close[:5]))}?"
+    if known and (not close or len(known) <= 20):
+        message += f" Choose from: {listing(known, 20)}."
+    return InputError(message)
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Prefix input errors raised inside the block with where they were found."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None

@@ -1,0 +1,48 @@
+"""Numbers as people type them."""
+
+import re
+from decimal import Decimal
+
+from cutwise.errors import InputError, brief
+
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,4})?")
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ ,.'])[0-9]{3}(\1[0-9]{3})*(?!\1)([.,][0-9]*)?")
+_LOOKALIKES = str.maketrans(
+    {"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"}
+)
+
+
+def parse_number(text: str, decimal_mark: str | None = ".") -> float:
+    """Read `0.9`, `0,9`, `99.9%` or `1 200`.
+
+    `1,200` and `1.200` mean different things in different places. `decimal_mark` settles them,
+    and None makes them an error.
+    """
+    digits = text.translate(_LOOKALIKES).strip()
+    percent = digits.endswith("%")
+    digits = digits.removesuffix("%").strip()
+    if grouped := _GROUPED.fullmatch(digits):
+        mark = grouped[1]
+        if mark in " '" or grouped[2] or grouped[3]:
+            digits = digits.replace(mark, "")
+        elif not percent and decimal_mark != mark:
+            # Even where the other mark is the decimal one, a slip here is a factor of 1000.
+            raise InputError(
+                f"{text.strip()!r} is ambiguous: {mark!r} may be a decimal mark or separate "
+                f"thousands. Write {digits.replace(mark, '')} or {digits}0."
+            )
+    digits = digits.replace(",", ".")
+    if not _NUMBER.fullmatch(digits):
+        raise InputError(f"{brief(text)} is not a number")
+    return float(Decimal(digits).scaleb(-2) if percent else digits)
+
+
+def decimal_mark_of(cells: list[str]) -> str | None:
+    """The decimal mark that the unambiguous cells agree on, if they show one."""
+    marks = {
+        match[1]
+        for cell in cells
+        if not _GROUPED.fullmatch(cell)
+        and (match := re.fullmatch(r"[+-]?[0-9]*([.,])[0-9]+([eE][+-]?[0-9]+)? ?%?", cell))
+    }
+    return marks.pop() if len(marks) == 1 else None

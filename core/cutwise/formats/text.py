@@ -1,0 +1,126 @@
+"""The one place where bytes become text, and where files are written."""
+
+import codecs
+import os
+import re
+import secrets
+from pathlib import Path
+
+from cutwise.errors import InputError, warn
+
+MAX_BYTES = 256 * 2**20
+MAX_DEPTH = 200
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"]
+_CODE_PAGES += ["cp932", "gbk", "cp949", "cp950"]
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            too_big = os.fstat(file.fileno()).st_size > MAX_BYTES
+            data = b"" if too_big else file.read(MAX_BYTES + 1)  # a pipe has no size
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror}. Check the path.") from None
+    if too_big or len(data) > MAX_BYTES:
+        raise InputError(f"the file is past the limit of {MAX_BYTES // 2**20} MiB")
+    return data
+
+
+def read_text(path: Path, encoding: str | None = None, allow_empty: bool = False) -> str:
+    text = decode(read_bytes(path), encoding, path.name)
+    if not (allow_empty or text.strip()):
+        raise InputError("the file is empty")
+    return text
+
+
+def decode(data: bytes, encoding: str | None, origin: str) -> str:
+    encoding = _marked(data) or encoding or _declared(data) or _guess(data, origin)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}. Try utf-8 or cp1252.") from None
+    except ValueError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(f"line {line} is not valid {encoding}. Set --encoding.") from None
+    if "\0" in text:
+        raise InputError("this is not a text file: it holds NUL bytes")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _marked(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
+    if max(even, odd) > len(data[:400]) // 4:  # UTF-16 without a mark
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _declared(data: bytes) -> str | None:
+    match = re.match(rb"""\s*<\?xml[^>]{0,80}encoding=["']([\w.-]{1,30})["']""", data)
+    declared = match[1].decode() if match else None
+    # Editors that convert a file leave the declaration behind, so Unicode is judged by the bytes.
+    return None if declared is None or declared.lower().startswith("utf") else declared
+
+
+def _guess(data: bytes, origin: str) -> str:
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError as error:
+        start = error.start
+    else:
+        return "utf-8"
+    sample = data[data.rfind(b"\n", 0, start) + 1 :][:20_000]
+    line = data.count(b"\n", 0, start) + 1
+    if any(letter > "\x7f" for letter in data[:start].decode()[-20_000:]) and (
+        len(re.findall(rb"[\xc2-\xdf][\x80-\xbf]", data[:start])) > 1
+    ):
+        raise InputError(f"line {line} is not UTF-8, though earlier lines are. Save it as UTF-8.")
+    encoding = "cp1252"
+    # Accents among ASCII letters suggest Western Europe. Whole words of high bytes do not.
+    if re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", sample):
+        import charset_normalizer
+
+        words = b" ".join(re.findall(rb"[\w\x80-\xff]*[\x80-\xff][\w\x80-\xff]*", sample))
+        best = charset_normalizer.from_bytes(words, cp_isolation=_CODE_PAGES).best()
+        if best is None:
+            raise InputError(
+                f"line {line} is not UTF-8 and its code page is unclear. Set --encoding."
+            )
+        encoding = best.encoding
+    shown = sample.splitlines()[0].decode(encoding, "replace").strip()[:60]
+    warn(
+        f"{origin} is not UTF-8, so it was read as {encoding}. Line {line} reads {shown!r}. "
+        "If that is wrong, set --encoding."
+    )
+    return encoding
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write the whole file or leave it as it was."""
+    target = Path(os.path.realpath(path))
+    scratch = target.parent / f".{target.name}.{secrets.token_hex(4)}.tmp"
+    try:
+        if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
+            path.write_text(text, "utf-8")
+            return
+        try:
+            with scratch.open("x", encoding="utf-8", newline="") as file:
+                file.write(text)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                scratch.chmod(target.stat().st_mode)
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write the file: {error.strerror}") from None

@@ -1,0 +1,26 @@
+"""Run CP-SAT under the current time limit, and let Ctrl-C through."""
+
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any
+
+from cutwise.clock import checkpoint, time_left
+
+
+def solve_sat(solver: Any, model: Any, callback: Any = None) -> Any:
+    """`solver.solve(model, callback)` on one core, stopping at the time limit or on Ctrl-C.
+
+    The status is undecided only if the time limit has passed.
+    """
+    checkpoint()
+    solver.parameters.num_workers = 1  # repeatable, and leaves the other cores to `compare`
+    solver.parameters.catch_sigint_signal = False  # its handler outlives the solve
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(solver.solve, model, callback)
+        try:
+            while not running.done() and time_left() > 0:
+                wait([running], timeout=min(0.1, time_left()))
+        finally:
+            while not running.done():
+                solver.stop_search()
+                wait([running], timeout=0.01)
+        return running.result()

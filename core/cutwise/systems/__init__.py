@@ -1,0 +1,1 @@
+"""What a system is: components and structure functions."""

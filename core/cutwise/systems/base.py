@@ -1,0 +1,173 @@
+"""The base of every system: named components and a monotone structure function."""
+
+import copy
+import enum
+import graphlib
+from collections.abc import Callable, Hashable, Iterable, Mapping, Set
+from typing import Any, ClassVar, Self, TypedDict, Unpack
+
+from cutwise.clock import checkpoint
+from cutwise.errors import InputError, listing, located, unknown, warn
+from cutwise.systems.component import Component, parse_fields
+from cutwise.systems.values import as_list, as_name, as_table, check_size
+
+
+class Side(enum.StrEnum):
+    """The two clutters of a system: its minimal path sets and its minimal cut sets."""
+
+    PATHS = "paths"
+    CUTS = "cuts"
+
+    @property
+    def opposite(self) -> "Side":
+        """Every set of one side meets every set of the opposite side."""
+        return Side.CUTS if self is Side.PATHS else Side.PATHS
+
+
+class Defaults(TypedDict, total=False):
+    """Data for components that give none. `p`, `q` and `cost` are short for `defaults` keys."""
+
+    defaults: Mapping[str, Any]
+    p: float | tuple[float, float]
+    q: float | tuple[float, float]
+    cost: float
+
+
+Components = Mapping[Any, Any] | Iterable[Hashable]
+Fields = dict[str, Any]
+
+
+class System:
+    """Components, and a rule that says whether the whole works.
+
+    The rule must be monotone: repairing a component never brings the system down.
+    Treat a system as immutable.
+    """
+
+    kind: ClassVar[str]
+    components: Mapping[str, Component]
+
+    def __init__(self, fields: Mapping[str, Fields], **data: Unpack[Defaults]) -> None:
+        check_size(len(fields), "components")
+        as_table(data, "the arguments", tuple(Defaults.__annotations__))
+        with located("defaults"):
+            defaults = parse_fields(data.get("defaults", {}))
+            defaults |= parse_fields({key: v for key, v in data.items() if key != "defaults"})
+        self.components = {name: Component(name, **defaults | own) for name, own in fields.items()}
+        self._names = frozenset(fields)
+        _check_precedence(self.components)
+
+    def works(self, working: Iterable[str]) -> bool:
+        """Whether the system works when these components work and the rest have failed."""
+        checkpoint()
+        up = working if isinstance(working, set | frozenset) else frozenset(working)
+        if not up <= self._names:
+            raise unknown("component", min(up - self._names, key=str), self.components)
+        return self._works(up)
+
+    def holds(self, side: Side, names: Iterable[str]) -> bool:
+        """Whether `names` is a path set or a cut set, as `side` asks. It need not be minimal."""
+        if side == Side.PATHS:
+            return self.works(names)
+        return not self.works(self._names.difference(names))
+
+    def minimize(self, side: Side, names: Iterable[str]) -> frozenset[str]:
+        """A minimal set within a path set or cut set. Earlier names tend to be dropped first."""
+        pending = list(names)
+        kept, position, stride = set(pending), 0, 1
+        # The stride doubles while drops succeed, so a small answer needs few evaluations.
+        while position < len(pending):
+            rest = kept.difference(pending[position : position + stride])
+            if self.holds(side, rest):
+                kept, position, stride = rest, position + stride, stride * 2
+            elif stride > 1:
+                stride //= 2
+            else:
+                position += 1
+        return frozenset(kept)
+
+    def _works(self, up: Set[str]) -> bool:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return f"<{self.kind} system of {len(self.components)} components>"
+
+    def _with(self, components: Mapping[str, Component]) -> Self:
+        """The same structure with other data."""
+        twin = copy.copy(self)
+        twin.components = components
+        return twin
+
+
+class Monotone(System):
+    """Any monotone function of the set of working components.
+
+    >>> system = Monotone(lambda up: "pump" in up and len(up) >= 2, ["pump", "a", "b"], p=0.9)
+    >>> system.works({"pump", "b"})
+    True
+    """
+
+    kind = "function"
+
+    def __init__(
+        self,
+        function: Callable[[frozenset[str]], object],
+        components: Components,
+        **data: Unpack[Defaults],
+    ) -> None:
+        super().__init__(parse_components(components), **data)
+        self.function = function
+        if self.works(()) and not self.works(self._names):
+            raise InputError(
+                "the function is not monotone: it holds when nothing works but not when "
+                "everything does. It receives the working components, not the failed ones."
+            )
+
+    def _works(self, up: Set[str]) -> bool:
+        return bool(self.function(frozenset(up)))
+
+
+def parse_components(components: Components) -> dict[str, Fields]:
+    """Each component's own data, from a table of tables or a list of names."""
+    if isinstance(components, Mapping):
+        pairs = list(components.items())
+    else:
+        pairs = [(name, {}) for name in as_list(components, "components")]
+    check_size(len(pairs), "components")
+    fields: dict[str, Fields] = {}
+    for key, table in pairs:
+        name = as_name(key, "a component's name")
+        if name in fields:
+            raise InputError(f"component {name!r} is listed twice")
+        with located(f"component {name!r}"):
+            fields[name] = parse_fields(table)
+    return fields
+
+
+def with_mentioned(components: Components, mentioned: Iterable[str]) -> dict[str, Fields]:
+    """The listed components, then those that only the structure mentions."""
+    fields, used = parse_components(components), dict.fromkeys(mentioned)
+    if idle := [name for name in fields if name not in used]:
+        warn(
+            f"the structure never mentions these components, so they cannot matter: {listing(idle)}"
+        )
+    return fields | {name: {} for name in used if name not in fields}
+
+
+def in_dependency_order(needs: Mapping[str, Iterable[str]], what: str) -> list[str]:
+    """Names ordered so that each follows those it needs."""
+    try:
+        return list(graphlib.TopologicalSorter(needs).static_order())
+    except graphlib.CycleError as error:
+        cycle = " -> ".join(error.args[1][:20])
+        raise InputError(f"{what} form a cycle: {cycle}. Remove one link of it.") from None
+
+
+def _check_precedence(components: Mapping[str, Component]) -> None:
+    needs = {name: part.after for name, part in components.items() if part.after}
+    for name, earlier in needs.items():
+        for other in earlier:
+            if other not in components:
+                with located(f"component {name!r}: after"):
+                    raise unknown("component", other, components)
+    in_dependency_order(needs, "the `after` constraints")

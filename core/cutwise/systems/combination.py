@@ -1,0 +1,54 @@
+"""Systems built from other systems that share component names (Zemel's Corollary 3.1)."""
+
+from collections.abc import Iterable, Set
+from typing import ClassVar, Unpack
+
+from cutwise.errors import InputError
+from cutwise.systems.base import Components, Defaults, Fields, Side, System, with_mentioned
+from cutwise.systems.component import parse_fields
+from cutwise.systems.values import as_list
+
+_SHARED = ("p_range", "q_range", "cost", "after")  # weights and vectors belong to their part
+
+
+class Combination(System):
+    """A system whose sets on the side `union` are those of its `parts` taken together."""
+
+    union: ClassVar[Side]
+
+    def __init__(
+        self, parts: Iterable[System], components: Components = (), **data: Unpack[Defaults]
+    ) -> None:
+        self.parts: tuple[System, ...] = tuple(as_list(parts, "parts"))
+        if not self.parts or not all(isinstance(part, System) for part in self.parts):
+            raise InputError("parts must be a list of one or more systems")
+        fields = with_mentioned(components, (n for part in self.parts for n in part.components))
+        inherited: dict[str, Fields] = {name: {} for name in fields}
+        for part in self.parts:
+            for name, component in part.components.items():
+                for key, value in parse_fields(component).items():
+                    shared = key in _SHARED and key not in fields[name]
+                    if shared and inherited[name].setdefault(key, value) != value:
+                        raise InputError(
+                            f"the parts disagree on {key.removesuffix('_range')} of {name!r}. "
+                            "Set it once, in the top-level components."
+                        )
+        super().__init__({name: inherited[name] | fields[name] for name in fields}, **data)
+
+    def _works(self, up: Set[str]) -> bool:
+        verdicts = (part._works(up & part._names) for part in self.parts)
+        return any(verdicts) if self.union == Side.PATHS else all(verdicts)
+
+
+class AnyOf(Combination):
+    """Works when at least one of `parts` works."""
+
+    kind = "any-of"
+    union = Side.PATHS
+
+
+class AllOf(Combination):
+    """Works when every one of `parts` works."""
+
+    kind = "all-of"
+    union = Side.CUTS

@@ -1,0 +1,127 @@
+"""A component: its chance of working, and what it takes to test it."""
+
+import math
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+import attrs
+
+from cutwise.errors import InputError, brief
+from cutwise.systems.values import as_fraction, as_list, as_names, as_number, as_table
+
+Range = tuple[float, float]
+KEYS = ("p", "q", "mtbf", "mttr", "cost", "after", "weight", "vector")
+
+
+@attrs.frozen
+class Component:
+    """One part that can fail. Data that the model does not give is None.
+
+    Both `p_range` and `q_range` are kept, since 1 - (1 - 1e-17) is 0.
+    """
+
+    name: str
+    p_range: Range | None = None
+    q_range: Range | None = None
+    cost: float | None = None
+    after: tuple[str, ...] = ()
+    weight: Fraction | None = None
+    vector: tuple[Fraction, ...] | None = None
+
+    @property
+    def p(self) -> float:
+        """The probability of working. An error if it is missing or an interval."""
+        return self._point(0)
+
+    @property
+    def q(self) -> float:
+        """The probability of failing. An error if it is missing or an interval."""
+        return self._point(1)
+
+    def ranges(self) -> tuple[Range, Range]:
+        """`p_range` and `q_range`. An error if the model gives no probability."""
+        if self.p_range is None or self.q_range is None:
+            raise InputError(
+                f"component {self.name!r} has no probability. Give it p or q in the model, "
+                "or set a default with --p or --q."
+            )
+        return self.p_range, self.q_range
+
+    def _point(self, which: int) -> float:
+        p, q = ranges = self.ranges()
+        if p[0] != p[1] or q[0] != q[1]:
+            raise InputError(
+                f"component {self.name!r} has the interval p = [{p[0]:g}, {p[1]:g}], "
+                "but this analysis needs a single probability."
+            )
+        return ranges[which][0]
+
+
+def parse_fields(table: object) -> dict[str, Any]:
+    """The `Component` fields that one table of a model sets."""
+    if isinstance(table, Component):
+        given = attrs.asdict(table, recurse=False)
+        return {key: given[key] for key in given if key != "name" and given[key] not in (None, ())}
+    table = as_table(table, "a component", KEYS)
+    fields = _chances(table)
+    if "cost" in table:
+        fields["cost"] = as_number(table["cost"], "cost")
+    if "after" in table:
+        after = table["after"]
+        fields["after"] = as_names([after] if isinstance(after, str) else after, "after")
+    if "weight" in table:
+        fields["weight"] = as_fraction(table["weight"], "weight", least=0)
+    if "vector" in table:
+        entries = as_list(table["vector"], "vector")
+        fields["vector"] = tuple(as_fraction(entry, "a vector entry") for entry in entries)
+    return fields
+
+
+def _chances(table: Mapping[str, Any]) -> dict[str, Any]:
+    p = _range(table["p"], "p") if "p" in table else None
+    q = _range(table["q"], "q") if "q" in table else None
+    if "mtbf" in table or "mttr" in table:
+        if p or q:
+            raise InputError("give either a probability or mtbf and mttr, not both")
+        p, q = _availability(table)
+    if p and q:
+        if not all(math.isclose(a + b, 1, abs_tol=1e-9) for a, b in zip(p, q[::-1], strict=True)):
+            raise InputError(f"p = {table['p']} and q = {table['q']} do not add up to 1. Give one.")
+    elif p:
+        q = (_complement(p[1]), _complement(p[0]))
+    elif q:
+        p = (_complement(q[1]), _complement(q[0]))
+    else:
+        return {}
+    return {"p_range": p, "q_range": q}
+
+
+def _availability(table: Mapping[str, Any]) -> tuple[Range, Range]:
+    if "mtbf" not in table or "mttr" not in table:
+        raise InputError("mtbf and mttr go together, in the same unit. Give both.")
+    up, down = (as_fraction(table[key], key, least=0) for key in ("mtbf", "mttr"))
+    if up + down == 0:
+        raise InputError("mtbf and mttr cannot both be 0")
+    p, q = float(up / (up + down)), float(down / (up + down))
+    return (p, p), (q, q)
+
+
+def _range(value: object, key: str) -> Range:
+    ends = value if isinstance(value, list | tuple) else (value, value)
+    if len(ends) != 2:
+        raise InputError(f"{key} must be a number or an interval [low, high], not {brief(value)}")
+    low, high = as_number(ends[0], key), as_number(ends[1], key)
+    if not (0 <= low <= 1 and 0 <= high <= 1):
+        raise InputError(f"{key} = {value} is not a probability. It must lie between 0 and 1.")
+    if low > high:
+        raise InputError(f"the interval {key} = {value} is reversed. Write the low end first.")
+    return low, high
+
+
+@lru_cache(maxsize=1024)
+def _complement(chance: float) -> float:
+    """1 - chance in decimal, so that p = 0.999999999999 means q = 1e-12 to every digit."""
+    return float(1 - Decimal(repr(chance)))

@@ -1,0 +1,245 @@
+"""The graph under a network system, from an edge list or a networkx graph."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Set
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Literal, NamedTuple, Unpack
+
+from cutwise.errors import InputError, brief, listing, located, unknown, warn
+from cutwise.systems.base import Components, Defaults, Fields, System, parse_components
+from cutwise.systems.component import KEYS, parse_fields
+from cutwise.systems.values import (
+    as_flag,
+    as_fraction,
+    as_list,
+    as_name,
+    as_names,
+    as_table,
+    check_size,
+)
+
+Failing = Literal["edges", "nodes", "both"]
+EDGE_KEYS = ("from", "to", "name", "length", *KEYS)
+# What a graph's own attributes may set. Others, `weight` too, usually mean something else.
+GRAPH_DATA = ("p", "q", "mtbf", "mttr", "cost", "after")
+_UNIT = Fraction(1)
+
+
+class Edge(NamedTuple):
+    """A link. In an undirected network `tail` and `head` are just its two ends."""
+
+    name: str
+    tail: str
+    head: str
+    length: Fraction = _UNIT
+
+
+class NetworkOptions(Defaults, total=False):
+    components: Components
+    nodes: Iterable[Any]
+    directed: bool
+    failing: Failing
+    terminals_fail: bool
+
+
+class Network(System):
+    """A system laid over a graph whose edges, nodes or both can fail.
+
+    `edges` is a networkx graph of any class, or a list of pairs and tables as in a model file.
+    """
+
+    nodes: tuple[str, ...]
+    edges: tuple[Edge, ...]
+    terminals: tuple[str, ...]
+    directed: bool
+    failing: Failing
+    terminals_fail: bool
+    failing_nodes: frozenset[str]
+    positions: Mapping[str, tuple[float, float]]
+
+    def __init__(
+        self,
+        edges: Any,
+        terminals: Iterable[Hashable] | None = (),
+        **options: Unpack[NetworkOptions],
+    ) -> None:
+        given: dict[str, Any] = dict(options)
+        nodes, directed = as_list(given.pop("nodes", ()), "nodes"), False
+        if hasattr(edges, "is_directed"):
+            directed = edges.is_directed()
+            edges, nodes = _from_networkx(edges, nodes)
+        self.directed = as_flag(given.pop("directed", directed), "directed")
+        self.terminals_fail = as_flag(given.pop("terminals_fail", False), "terminals_fail")
+        self.failing = given.pop("failing", "edges")
+        if self.failing not in ("edges", "nodes", "both"):
+            raise unknown("value of failing", self.failing, ("edges", "nodes", "both"))
+        self.edges, edge_fields = _parse_edges(edges)
+        node_fields, self.positions = _parse_nodes(nodes)
+        for edge in self.edges:
+            node_fields.setdefault(edge.tail, {})
+            node_fields.setdefault(edge.head, {})
+        if not node_fields:
+            raise InputError("the network has no nodes. List its edges.")
+        self.nodes = tuple(node_fields)
+        self.terminals = self.nodes if terminals is None else self._known(terminals, "terminal")
+        self.failing_nodes = self._nodes_that_fail()
+
+        fields = dict(edge_fields) if self.edges_fail else {}
+        for node in filter(self.failing_nodes.__contains__, self.nodes):
+            if node in fields:
+                raise InputError(f"{node!r} names both a node and an edge. Rename the edge.")
+            fields[node] = node_fields[node]
+        _overlay(fields, given.pop("components", {}), edge_fields.keys() | node_fields.keys())
+        super().__init__(fields, **given)
+
+    @property
+    def edges_fail(self) -> bool:
+        return self.failing != "nodes"
+
+    def _nodes_that_fail(self) -> frozenset[str]:
+        if self.failing == "edges":
+            if self.terminals_fail:
+                raise InputError(
+                    "terminals_fail needs failing nodes. Set failing to nodes or both."
+                )
+            return frozenset()
+        return frozenset(self.nodes).difference(() if self.terminals_fail else self.terminals)
+
+    def _known(self, names: object, what: str) -> tuple[str, ...]:
+        checked, known = as_names(names, f"{what}s"), dict.fromkeys(self.nodes)
+        for name in checked:
+            if name not in known:
+                with located(what):
+                    raise unknown("node", name, known)
+        return checked
+
+    def reach(self, start: str, up: Set[str], *, backward: bool = False) -> set[str]:
+        """The nodes that `start` reaches, or that reach it, while the components `up` work."""
+        near = self._entries if backward else self._exits
+        down, perfect = self.failing_nodes - up, not self.edges_fail
+        if start in down:
+            return set()
+        seen, stack = {start}, [start]
+        while stack:
+            for node, edge in near[stack.pop()]:
+                if node not in seen and (perfect or edge.name in up) and node not in down:
+                    seen.add(node)
+                    stack.append(node)
+        return seen
+
+    def _check_terminals(self) -> None:
+        if len(self.terminals) < 2:
+            raise InputError(f"kind {self.kind} needs at least two different terminal nodes")
+
+    def _usable(self, up: Set[str]) -> list[Edge]:
+        """The edges that work and whose ends work."""
+        down, perfect = self.failing_nodes - up, not self.edges_fail
+        return [
+            edge
+            for edge in self.edges
+            if (perfect or edge.name in up) and edge.tail not in down and edge.head not in down
+        ]
+
+    @cached_property
+    def _exits(self) -> dict[str, list[tuple[str, Edge]]]:
+        return self._adjacency(forward=True)
+
+    @cached_property
+    def _entries(self) -> dict[str, list[tuple[str, Edge]]]:
+        return self._adjacency(forward=False) if self.directed else self._exits
+
+    def _adjacency(self, forward: bool) -> dict[str, list[tuple[str, Edge]]]:
+        near: dict[str, list[tuple[str, Edge]]] = {node: [] for node in self.nodes}
+        for edge in self.edges:
+            if forward or not self.directed:
+                near[edge.tail].append((edge.head, edge))
+            if not forward or not self.directed:
+                near[edge.head].append((edge.tail, edge))
+        return near
+
+
+def _overlay(fields: dict[str, Fields], components: Components, parts: Set[str]) -> None:
+    """Lay the `components` table over the data that came with the edges and nodes."""
+    perfect = []
+    for name, own in parse_components(components).items():
+        if name in fields:
+            fields[name] = fields[name] | own
+        elif name in parts:
+            perfect.append(name)
+        else:
+            with located("components"):
+                raise unknown("component", name, fields)
+    if perfect:
+        warn(
+            f"data for {listing(perfect)} is unused, since they do not fail in this model. "
+            "See failing and terminals_fail."
+        )
+
+
+def _from_networkx(graph: Any, extra: list[Any]) -> tuple[list[Any], list[Any]]:
+    def pick(data: Mapping[str, Any], *more: str) -> dict[str, Any]:
+        return {key: data[key] for key in (*GRAPH_DATA, *more) if key in data}
+
+    edges = [
+        {"from": tail, "to": head, **pick(data, "name", "length")}
+        for tail, head, data in graph.edges(data=True)
+    ]
+    nodes = [{"name": node, **pick(data, "pos")} for node, data in graph.nodes(data=True)]
+    return edges, nodes + extra
+
+
+def _parse_nodes(nodes: list[Any]) -> tuple[dict[str, Fields], dict[str, tuple[float, float]]]:
+    check_size(len(nodes), "nodes")
+    fields: dict[str, Fields] = {}
+    positions = {}
+    for node in nodes:
+        table = dict(node) if isinstance(node, Mapping) else {"name": node}
+        name = as_name(table.pop("name", None), "a node's name")
+        with located(f"node {name!r}"):
+            as_table(table, "a node", ("name", "pos", *KEYS))
+            match table.pop("pos", None):
+                case [int() | float() as x, int() | float() as y] if abs(x) + abs(y) < 1e300:
+                    positions[name] = (float(x), float(y))
+            fields[name] = fields.get(name, {}) | parse_fields(table)
+    return fields, positions
+
+
+def _parse_edges(entries: object) -> tuple[tuple[Edge, ...], dict[str, Fields]]:
+    listed = as_list(entries, "edges")
+    check_size(len(listed), "edges")
+    parsed = []
+    for number, entry in enumerate(listed, 1):
+        try:
+            parsed.append(_parse_edge(entry))
+        except InputError as error:
+            raise InputError(f"edge {number} ({brief(entry)}): {error}") from None
+    taken = Counter(edge.name for edge, _ in parsed if edge.name)
+    if repeated := [name for name, count in taken.items() if count > 1]:
+        raise InputError(f"two edges are named {repeated[0]!r}. Give each its own name.")
+    edges, fields, repeats = [], {}, Counter[str]()
+    for edge, own in parsed:
+        name, stem = edge.name, f"{edge.tail}-{edge.head}"
+        while not name or (not edge.name and (name in taken or name in fields)):
+            repeats[stem] += 1
+            name = stem if repeats[stem] == 1 else f"{stem}#{repeats[stem]}"
+        edges.append(Edge(name, *edge[1:]))
+        fields[name] = own
+    return tuple(edges), fields
+
+
+def _parse_edge(entry: object) -> tuple[Edge, Fields]:
+    if isinstance(entry, Edge):
+        return entry, {}
+    if isinstance(entry, list | tuple) and len(entry) == 2:
+        return Edge("", as_name(entry[0], "a node"), as_name(entry[1], "a node")), {}
+    if not isinstance(entry, Mapping):
+        raise InputError("an edge must be a pair of nodes, or a table with `from` and `to`")
+    table = dict(as_table(entry, "an edge", EDGE_KEYS))
+    edge = Edge(
+        as_name(table.pop("name"), "name") if "name" in table else "",
+        as_name(table.pop("from", None), "`from`"),
+        as_name(table.pop("to", None), "`to`"),
+        as_fraction(table.pop("length"), "length", least=0) if "length" in table else _UNIT,
+    )
+    return edge, parse_fields(table) if table else {}
