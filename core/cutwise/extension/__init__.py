@@ -1,0 +1,1 @@
+"""How algorithms plug in: hooks, base classes, the registry, selection and config."""

@@ -1,0 +1,62 @@
+"""The cutset enumerator family."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Set
+from typing import TYPE_CHECKING, ClassVar
+
+import attrs
+
+from cutwise.extension.algorithm import Algorithm, Problem
+from cutwise.extension.optimizer import Weights
+from cutwise.systems.base import Side, System
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+
+@attrs.frozen
+class CutsetEnumerator(Algorithm):
+    """Yields minimal cut sets, or path sets, lazily and once each.
+
+    Define `cutsets`; the other methods are optional. `max_order` is the largest size wanted, or
+    None. Systems that never work or never fail do not reach an enumerator.
+    """
+
+    family: ClassVar[str] = "enumerator"
+
+    def cutsets(self, system: System, max_order: int | None) -> Iterable[Set[str]]:
+        """The minimal cut sets."""
+        raise NotImplementedError
+
+    def pathsets(self, system: System, max_order: int | None) -> Iterable[Set[str]]:
+        """The minimal path sets."""
+        raise NotImplementedError
+
+    def batches(
+        self, system: System, side: Side, max_order: int | None
+    ) -> Iterable[NDArray[np.uint64]] | None:
+        """The sets as arrays with a row each: component i is bit i % 64 of word i // 64."""
+        return None
+
+    def count(self, system: System, side: Side, max_order: int | None) -> Mapping[int, int] | None:
+        """How many sets there are of each order, without listing them."""
+        return None
+
+    def lightest(
+        self, system: System, side: Side, weights: Weights, count: int
+    ) -> Iterable[Set[str]] | None:
+        """Distinct minimal sets, in any order, that include the `count` lightest."""
+        return None
+
+    def notes(self, system: System) -> Mapping[str, object]:
+        """JSON-ready facts about how the method ran on the system, for `--explain`."""
+        return {}
+
+    def _lacks(self, problem: Problem) -> str | None:
+        lister = "cutsets" if problem.side == Side.CUTS else "pathsets"
+        defined = {m for m in (lister, "batches", "count") if self._overrides(CutsetEnumerator, m)}
+        if defined - {"count"} or (defined and problem.goal == "count"):
+            return None
+        return "it only counts; add --count" if defined else f"it does not list {problem.side}"

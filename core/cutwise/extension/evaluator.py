@@ -1,0 +1,45 @@
+"""The reliability evaluator family."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+import attrs
+
+from cutwise.extension.algorithm import Algorithm, Problem
+from cutwise.systems.base import System
+
+
+@attrs.frozen
+class Evaluation:
+    """Both probabilities, each computed directly so that the small one keeps its digits."""
+
+    reliability: float
+    unreliability: float
+    birnbaum: Mapping[str, float] | None = attrs.field(default=None, kw_only=True)
+    """By component, how much its failure raises the unreliability. Missing names mean 0."""
+    if_working: Mapping[str, float] | None = attrs.field(default=None, kw_only=True)
+    """By component, the unreliability given that it works. Missing names mean no change."""
+    confidence: tuple[float, float] | None = attrs.field(default=None, kw_only=True)
+    """For an estimate, a 95% confidence interval for the unreliability."""
+    samples: int | None = attrs.field(default=None, kw_only=True)
+
+
+@attrs.frozen
+class ReliabilityEvaluator(Algorithm):
+    """Computes reliability for independent components.
+
+    Every component has a single probability by the time an evaluator sees the system. Systems
+    that never work or never fail do not reach it.
+    """
+
+    family: ClassVar[str] = "evaluator"
+
+    def evaluate(self, system: System, importance: bool) -> Evaluation:
+        """If `importance`, it may add `birnbaum` and `if_working`.
+
+        Without them, the core evaluates the system twice more for each component.
+        """
+        raise NotImplementedError
+
+    def _lacks(self, problem: Problem) -> str | None:
+        return None if self._overrides(ReliabilityEvaluator, "evaluate") else "it has no evaluate"

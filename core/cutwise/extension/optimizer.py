@@ -1,0 +1,81 @@
+"""The clutter optimizer family, which prices the columns of the bounds' linear programme."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from typing import ClassVar
+
+import attrs
+
+from cutwise.extension.algorithm import Algorithm, Problem
+from cutwise.systems.base import Side, System
+
+Weights = Mapping[str, float]
+
+
+@attrs.frozen
+class Offer:
+    """Light sets that a search found, and a proved `floor` under the weight of every set.
+
+    The sets need not be minimal. Those lighter than 1 are the useful ones.
+    """
+
+    sets: Sequence[frozenset[str]]
+    floor: float = 0.0
+
+
+Pricer = Callable[[Weights], Iterable[Offer]]
+
+
+@attrs.frozen
+class Packing:
+    """A largest fractional packing.
+
+    `weights` is its dual: no set weighs less than 1. `sets` pairs each packed set with its
+    amount, and is read once. Leave it out when a theorem gives only the dual.
+    """
+
+    weights: Weights
+    sets: Iterable[tuple[frozenset[str], float]] | None = None
+
+
+@attrs.frozen
+class ClutterOptimizer(Algorithm):
+    """Finds the lightest minimal path set or cut set for non-negative weights.
+
+    Define `lightest`, or `pricer` to keep state between calls and offer several sets at once.
+    Systems that never work or never fail do not reach an optimizer.
+    """
+
+    family: ClassVar[str] = "optimizer"
+
+    def lightest(self, system: System, side: Side, weights: Weights) -> Set[str]:
+        """A minimal set of `side` whose total weight is least."""
+        found = [members for offer in self.pricer(system, side)(weights) for members in offer.sets]
+        best = min(found, key=lambda members: weigh(members, weights))
+        return system.minimize(side, sorted(best, key=lambda name: (-weights[name], name)))
+
+    def pricer(self, system: System, side: Side) -> Pricer:
+        """A function from weights to offers, cheap ones first. The caller may stop early.
+
+        By the last offer, a lightest set must have appeared, and `floor` must be its weight.
+        """
+
+        def price(weights: Weights) -> Iterable[Offer]:
+            best = frozenset(self.lightest(system, side, weights))
+            return [Offer([best], weigh(best, weights))]
+
+        return price
+
+    def pack(self, system: System, side: Side, capacities: Weights) -> Packing | None:
+        """Solve the fractional packing directly, or return None to leave it to the core."""
+        return None
+
+    def _lacks(self, problem: Problem) -> str | None:
+        if any(self._overrides(ClutterOptimizer, method) for method in ("lightest", "pricer")):
+            return None
+        return "it defines neither lightest nor pricer"
+
+
+def weigh(members: Iterable[str], weights: Weights) -> float:
+    """The total weight of a set. It does not depend on the order of its members."""
+    return math.fsum(map(weights.__getitem__, members))

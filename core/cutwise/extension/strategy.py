@@ -1,0 +1,101 @@
+"""The inspection strategy family, and the state that a policy sees."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import ClassVar
+
+import attrs
+
+from cutwise.extension.algorithm import Algorithm, Problem
+from cutwise.systems.base import System
+
+
+class State:
+    """Where an inspection stands. The system's own state is still unknown.
+
+    The core merges states that differ only in which tests passed, as long as the policy never
+    reads `working` or `failed`. For k-out-of-n, prefer `needed`: evaluation is far cheaper.
+    """
+
+    __slots__ = ("_names", "_passed", "_read_history", "available", "mask", "needed")
+
+    def __init__(
+        self,
+        names: Sequence[str],
+        mask: int,
+        passed: int,
+        available: tuple[str, ...],
+        needed: int | None,
+    ) -> None:
+        self._names, self._passed, self._read_history = names, passed, False
+        self.available = available
+        """The untested components whose predecessors are all tested, in the model's order."""
+        self.mask = mask
+        """`untested` as an integer, where bit i is the model's i-th component."""
+        self.needed = needed
+        """Successes (k-out-of-n) or votes (threshold) still needed. None for other kinds."""
+
+    @property
+    def untested(self) -> frozenset[str]:
+        return self._decode(self.mask)
+
+    @property
+    def working(self) -> frozenset[str]:
+        """The components tested and found working."""
+        self._read_history = True
+        return self._decode(self._passed)
+
+    @property
+    def failed(self) -> frozenset[str]:
+        """The components tested and found failed."""
+        self._read_history = True
+        return self._decode((1 << len(self._names)) - 1 & ~self.mask & ~self._passed)
+
+    def _decode(self, mask: int) -> frozenset[str]:
+        return frozenset(map(self._names.__getitem__, bits(mask)))
+
+
+def bits(mask: int) -> Iterator[int]:
+    """The positions of the set bits, lowest first."""
+    digits = bin(mask)[:1:-1]
+    position = digits.find("1")
+    while position >= 0:
+        yield position
+        position = digits.find("1", position + 1)
+
+
+Policy = Callable[[State], str]
+
+
+@attrs.frozen
+class FixedOrder:
+    """The policy that tests in one order whatever the results. Its cost is quick to compute."""
+
+    order: tuple[str, ...] = attrs.field(converter=tuple[str, ...])
+    _place: dict[str, int] = attrs.field(init=False, repr=False, eq=False)
+
+    @_place.default
+    def _places(self) -> dict[str, int]:
+        return {name: place for place, name in enumerate(self.order)}
+
+    def __call__(self, state: State) -> str:
+        return min(state.available, key=self._place.__getitem__)
+
+
+@attrs.frozen
+class InspectionStrategy(Algorithm):
+    """Returns a policy: a pure function from a state to the next component to test.
+
+    Every component has a `cost` and a single probability by the time a strategy sees the system.
+    """
+
+    family: ClassVar[str] = "strategy"
+
+    def policy(self, system: System) -> Policy:
+        raise NotImplementedError
+
+    def is_exact(self, problem: Problem) -> bool:
+        """Whether its policy is proved to have the least expected cost."""
+        return False
+
+    def _lacks(self, problem: Problem) -> str | None:
+        return None if self._overrides(InspectionStrategy, "policy") else "it defines no policy"
