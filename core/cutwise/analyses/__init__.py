@@ -1,0 +1,1 @@
+"""Drivers that call an algorithm, referee its answer and return a result."""

@@ -1,0 +1,169 @@
+"""Every analysis at once, each within its share of a time limit."""
+
+import math
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any
+
+import attrs
+
+from cutwise import clock
+from cutwise.analyses.bounds import BoundsResult, bounds
+from cutwise.analyses.inspection import InspectionResult, check_inspectable, inspect
+from cutwise.analyses.listing import SetsResult, survey
+from cutwise.analyses.reliability import ReliabilityResult, reliability
+from cutwise.analyses.result import NOT_JSON, Level, Result
+from cutwise.analyses.streams import Request
+from cutwise.errors import Declined, InputError, unknown
+from cutwise.extension.algorithm import Algorithm
+from cutwise.extension.config import ConfigSource
+from cutwise.extension.options import parse_choice
+from cutwise.extension.registry import Registry
+from cutwise.extension.selection import Selector
+from cutwise.formats.figures import count
+from cutwise.formats.loading import FilePath, Model, as_system
+from cutwise.systems.base import Side, System
+from cutwise.systems.connectivity import TwoTerminal
+from cutwise.systems.network import Network
+from cutwise.systems.voting import KOutOfN
+
+TIME_LIMIT = 8.0
+_SETS_KEPT = 100
+_PLAN_DEPTH = 4
+
+
+@attrs.frozen
+class AnalysisResult(Result):
+    """A part is None where the model lacks the data for it, and `omitted` says what to add."""
+
+    _template = "analysis"
+
+    bounds: BoundsResult | None
+    cuts: SetsResult
+    """Its `sets` are only the smallest hundred, however many `count` says there are."""
+    inspection: InspectionResult | None
+    reliability: ReliabilityResult | None
+    omitted: Mapping[str, str]
+    system: System = attrs.field(metadata=NOT_JSON)
+
+    def to_dict(self) -> dict[str, Any]:
+        return Result.to_dict(self) | {"cuts": self.cuts.to_dict()}
+
+    def save_html(self, path: FilePath, title: str = "Reliability report") -> None:
+        """Write the report as one page that works offline."""
+        from cutwise.formats.pages import save_page
+
+        save_page(path, self._template, self, title)
+
+    def _levels(self) -> list[Level]:
+        levels = self.bounds._levels() if self.bounds else []
+        levels[1:1] = self.reliability._levels() if self.reliability else []
+        return levels
+
+    def _remarks(self) -> list[str]:
+        if not (self.bounds and self.reliability):
+            return []
+        remarks = [
+            *self.bounds.notes,
+            *["`cutwise bounds` takes longer."] * (not self.bounds.exact),
+        ]
+        remarks += self.reliability._remarks()
+        remarks += ["`cutwise reliability` takes longer."] * (not self.reliability.exact)
+        return list(dict.fromkeys(remarks))
+
+    def _weakest(self) -> list[tuple[frozenset[str], str]]:
+        """The smallest cut sets with a label each, likeliest first if that is known."""
+        sets, parts = self.cuts.sets or (), self.system.components
+        if not self.bounds:
+            return [(names, f"order {len(names)}") for names in sets]
+        chances = {
+            names: math.prod(sorted(parts[n].ranges()[1][1] for n in names)) for names in sets
+        }
+        return [(s, f"{chances[s]:.3g}") for s in sorted(sets, key=lambda s: -chances[s])]
+
+    def _subject(self) -> str:
+        system = self.system
+        text = f"{system.kind} system of {count(len(system.components), 'component')}"
+        if isinstance(system, TwoTerminal):
+            text += f", from {system.source} to {system.target}"
+        if isinstance(system, Network) and system.failing != "edges":
+            text += ", where nodes fail" + (" too" if system.edges_fail else "")
+        return text + (f", {system.k} of which must work" if isinstance(system, KOutOfN) else "")
+
+
+def analyze(
+    model: Model,
+    *,
+    time_limit: float | None = TIME_LIMIT,
+    using: str | Algorithm | Iterable[str | Algorithm] = (),
+    registry: Registry | None = None,
+    config: ConfigSource = None,
+) -> AnalysisResult:
+    """The bounds, the smallest cut sets, the independent reliability and what to test first.
+
+    `using` names any number of algorithms, each of which serves its own family.
+    """
+    system, selector = as_system(model), Selector.create(registry, config)
+    chosen = _by_family([using] if isinstance(using, str | Algorithm) else using or (), selector)
+    common: dict[str, Any] = {"registry": selector.registry, "config": config}
+    omitted: dict[str, str] = {}
+    try:
+        _ = [part.ranges() for part in system.components.values()]
+    except InputError as error:
+        omitted["bounds"] = omitted["reliability"] = str(error)
+    try:
+        check_inspectable(system)
+    except InputError as error:
+        omitted["inspection"] = str(error)
+    waiting = 4 - len(omitted)
+
+    def share() -> float:
+        """Time that a part does not use goes to those after it."""
+        nonlocal waiting
+        waiting -= 1
+        return clock.time_left() / (waiting + 1)
+
+    limits = independent = inspection = None
+    with clock.limit(time_limit):
+        if "bounds" not in omitted:
+            limits = bounds(system, time_limit=share(), using=chosen.get("optimizer"), **common)
+        with clock.limit(share()):
+            request = Request(system, Side.CUTS, None, chosen.get("enumerator"), selector)
+            sets = survey(request, _SETS_KEPT)
+        if "inspection" not in omitted:
+            with clock.limit(share()):
+                strategy = chosen.get("strategy")
+                inspection = inspect(system, plan=True, depth=_PLAN_DEPTH, using=strategy, **common)
+        if "reliability" not in omitted:
+            independent = _reliability(system, using=chosen.get("evaluator"), **common)
+    return AnalysisResult(limits, sets, inspection, independent, omitted, system)
+
+
+def _reliability(system: System, **options: Any) -> ReliabilityResult:
+    result = reliability(system, **options)
+    if result.exact and not isinstance(result.reliability, tuple):
+        with suppress(Declined):
+            detailed = reliability(system, importance=True, **options)
+            return detailed if detailed.importance else result
+    return result
+
+
+def _by_family(using: Iterable[str | Algorithm], selector: Selector) -> dict[str, Any]:
+    chosen: dict[str, Any] = {}
+    entries = selector.registry._family(None)
+    for choice in using:
+        if isinstance(choice, Algorithm):
+            families = {choice.family}
+        elif (name := parse_choice(choice)[0]) == "auto":
+            chosen = dict.fromkeys((entry.family for entry in entries), choice) | chosen
+            continue
+        elif not (families := {entry.family for entry in entries if entry.name == name}):
+            selector.registry._check_not_broken(name)
+            raise unknown("algorithm", name, sorted({entry.name for entry in entries}))
+        if len(families) > 1 and not isinstance(choice, Algorithm):
+            families.discard("enumerator")  # its namesake may only count, and `analyze` lists
+        for family in families:
+            if chosen.get(family, "auto") != "auto":
+                raise InputError(f"two algorithms are named for the {family} family. Keep one.")
+            chosen[family] = choice
+    return chosen

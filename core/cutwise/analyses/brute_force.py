@@ -1,0 +1,71 @@
+"""Every answer straight from its definition, over all 2^n states. For small systems only."""
+
+import math
+from collections.abc import Mapping
+from functools import cache
+from itertools import combinations
+
+from cutwise.systems.base import Side, System
+
+Names = frozenset[str]
+
+
+class BruteForce:
+    def __init__(self, system: System) -> None:
+        self.parts = system.components
+        self.everything = frozenset(self.parts)
+        subsets = (c for size in range(len(self.parts) + 1) for c in combinations(self.parts, size))
+        self.works = {frozenset(up): system.works(up) for up in subsets}
+
+    def holds(self, side: Side, names: Names) -> bool:
+        return self.works[names] if side == Side.PATHS else not self.works[self.everything - names]
+
+    def minimal_sets(self, side: Side) -> list[Names]:
+        """Smallest first."""
+        return [
+            names
+            for names in self.works
+            if self.holds(side, names) and not any(self.holds(side, names - {n}) for n in names)
+        ]
+
+    def unreliability(self, given: Mapping[str, float]) -> float:
+        """With independent failures. `given` replaces some components' chances of failing."""
+        p = {name: 1 - given[name] if name in given else c.p for name, c in self.parts.items()}
+        q = {name: given.get(name, c.q) for name, c in self.parts.items()}
+        failures = (up for up, works in self.works.items() if not works)
+        return math.fsum(math.prod(p[n] if n in up else q[n] for n in p) for up in failures)
+
+    def bounds(self) -> tuple[float, float]:
+        """Hailperin's linear programme, with a variable for the probability of each state."""
+        from ortools.linear_solver import pywraplp
+
+        solver = pywraplp.Solver.CreateSolver("GLOP")
+        rows = {name: solver.Constraint(*part.ranges()[0]) for name, part in self.parts.items()}
+        total, objective, ends = solver.Constraint(1, 1), solver.Objective(), []
+        for up, works in self.works.items():
+            mass = solver.NumVar(0, 1, "")
+            objective.SetCoefficient(mass, works)
+            for row in (total, *map(rows.__getitem__, up)):
+                row.SetCoefficient(mass, 1)
+        for maximize in (False, True):
+            objective.SetOptimizationDirection(maximize)
+            solver.Solve()
+            ends.append(objective.Value())
+        return ends[0], ends[1]
+
+    def least_cost(self) -> float:
+        """The expected cost of the best inspection policy."""
+
+        @cache
+        def cost(up: Names, untested: Names) -> float:
+            if self.works[up] or not self.works[up | untested]:
+                return 0.0
+            return min(
+                (part.cost or 0.0)
+                + part.p * cost(up | {name}, untested - {name})
+                + part.q * cost(up, untested - {name})
+                for name, part in self.parts.items()
+                if name in untested and untested.isdisjoint(part.after)
+            )
+
+        return cost(frozenset(), self.everything)

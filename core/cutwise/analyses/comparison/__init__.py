@@ -1,0 +1,1 @@
+"""Run algorithms head to head, each in a worker process, and referee their answers."""

@@ -1,0 +1,66 @@
+"""The restricted master programme: pack the sets found so far, on GLOP."""
+
+import math
+from collections.abc import Iterable
+
+from cutwise.clock import checkpoint, time_left
+from cutwise.errors import AlgorithmError
+from cutwise.extension.optimizer import Weights
+
+# Presolve would throw away the previous basis, and with it the warm start.
+_SETTINGS = (
+    "use_preprocessing:false use_scaling:false "
+    "primal_feasibility_tolerance:1e-10 dual_feasibility_tolerance:1e-10"
+)
+
+
+class Master:
+    """Maximize the total amount of the known sets, loading no component past its capacity.
+
+    `scale` is a lower bound on the optimum that is within a factor n of it. Working in that unit
+    lets capacities of 1e-12 survive the solver's absolute tolerances.
+    """
+
+    def __init__(self, capacities: Weights, scale: float) -> None:
+        self._scale = scale
+        never_reached = 2.0 * len(capacities)
+        self._limits = {name: min(cap / scale, never_reached) for name, cap in capacities.items()}
+        self._restart(())
+
+    def __contains__(self, members: frozenset[str]) -> bool:
+        return members in self._columns
+
+    def _restart(self, sets: Iterable[frozenset[str]]) -> None:
+        from ortools.linear_solver import pywraplp
+
+        self._solver = pywraplp.Solver.CreateSolver("GLOP")
+        self._solver.Objective().SetMaximization()
+        self._rows = {n: self._solver.Constraint(-math.inf, top) for n, top in self._limits.items()}
+        self._columns: dict[frozenset[str], pywraplp.Variable] = {}
+        self.add(sets)
+
+    def add(self, sets: Iterable[frozenset[str]]) -> None:
+        for members in sets:
+            if members not in self._columns:
+                column = self._columns[members] = self._solver.NumVar(0, math.inf, "")
+                self._solver.Objective().SetCoefficient(column, 1)
+                for name in members:
+                    self._rows[name].SetCoefficient(column, 1)
+
+    def solve(self) -> tuple[list[tuple[frozenset[str], float]], dict[str, float]]:
+        """The best packing of the known sets, and the dual weights."""
+        for settings in (_SETTINGS, ""):  # GLOP's defaults rescue a basis that has gone stale
+            if time_left() < 1e9:
+                self._solver.SetTimeLimit(int(1000 * time_left()) + 2)
+            else:
+                self._solver.SetTimeLimit(0)
+            self._solver.SetSolverSpecificParametersAsString(settings)
+            if (status := self._solver.Solve()) == self._solver.OPTIMAL:
+                break
+            checkpoint()
+            self._restart(list(self._columns))
+        else:
+            raise AlgorithmError(f"GLOP could not solve the master programme (status {status})")
+        amounts = ((members, var.solution_value()) for members, var in self._columns.items())
+        packing = [(members, amount * self._scale) for members, amount in amounts if amount > 0]
+        return packing, {name: max(0.0, row.dual_value()) for name, row in self._rows.items()}

@@ -1,0 +1,62 @@
+"""The `cutwise` command."""
+
+import os
+import sys
+import traceback
+import warnings
+from typing import Annotated
+
+import typer
+
+import cutwise
+from cutwise.cli import catalog, comparison, inspection, overview, scaffold, sets
+from cutwise.cli.options import expand_groups
+from cutwise.cli.output import complain
+
+app = typer.Typer(
+    help="Reliability bounds, minimal cut sets and inspection plans for systems that can fail.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (
+    *(overview.analyze, overview.bounds, sets.cuts, sets.paths, inspection.inspect),
+    *(overview.reliability, comparison.compare, scaffold.new_plugin),
+):
+    app.command()(expand_groups(_command))
+app.add_typer(catalog.app, name="plugins")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"cutwise {cutwise.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _global_options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Typer reads the options from this signature."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit 0 on success, 2 for input that the user must fix, and 1 for a failed algorithm."""
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: complain("warning", str(message))
+        try:
+            app(arguments, prog_name="cutwise")
+        except cutwise.InputError as error:
+            complain("error", str(error))
+            sys.exit(2)
+        except (cutwise.CutwiseError, MemoryError) as error:
+            if os.environ.get("CUTWISE_TRACEBACK"):
+                traceback.print_exc()
+            elif error.__cause__ and not isinstance(error, AssertionError):
+                error = cutwise.CutwiseError(f"{error}\nSet CUTWISE_TRACEBACK=1 to see where.")
+            complain("error", str(error) or "ran out of memory")
+            sys.exit(1)

@@ -1,0 +1,102 @@
+"""The command `plugins` and its subcommands."""
+
+from typing import Annotated, Any
+
+import attrs
+import typer
+from rich.console import RenderableType
+
+import cutwise
+from cutwise.analyses.catalog import AlgorithmInfo, PluginsResult
+from cutwise.cli.options import Config, Json, expand_groups
+from cutwise.cli.output import heading, indented, notes, progress, report, table
+from cutwise.errors import unknown
+from cutwise.extension.hooks import FAMILIES
+from cutwise.extension.options import parse_choice
+from cutwise.extension.selection import Selector, installed_registry
+
+app = typer.Typer()
+Family = Annotated[str | None, typer.Option(metavar="NAME", help=f"One of {', '.join(FAMILIES)}.")]
+
+
+@app.callback(invoke_without_command=True)
+@expand_groups
+def plugins(context: typer.Context, config: Config = None, as_json: Json = False) -> None:
+    """List the installed algorithms, and any plugin that is broken."""
+    if context.invoked_subcommand is None:
+        report(cutwise.plugins(config=config), as_json, _list_view)
+
+
+@app.command()
+@expand_groups
+def show(name: str, family: Family = None, config: Config = None, as_json: Json = False) -> None:
+    """Describe an algorithm: what it accepts, its options and its source."""
+    result = attrs.evolve(cutwise.plugins(config=config), broken=())
+    found = _matching(result, name, family)
+    report(attrs.evolve(result, algorithms=found), as_json, _detail_view)
+
+
+@app.command()
+@expand_groups
+def check(
+    name: Annotated[str, typer.Argument(metavar="NAME[:option=value,...]")],
+    family: Family = None,
+    trials: Annotated[int, typer.Option(min=1, metavar="N", help="Systems of each size.")] = 5,
+    seed: Annotated[int, typer.Option(metavar="N", help="Another seed gives other systems.")] = 0,
+    config: Config = None,
+) -> None:
+    """Hold an algorithm to brute force on small random systems."""
+    from cutwise import testing
+
+    selector = Selector.create(None, config)
+    for info in _matching(cutwise.plugins(config=config), parse_choice(name)[0], family):
+        algorithm: Any = selector.named(FAMILIES[info.family], "", name)
+        with progress(lambda: "Checking"):
+            taken = testing.check(algorithm, trials=trials, seed=seed)
+        print(f"The {info.family} {info.name} agrees with brute force on {taken:,} systems.")
+
+
+def _matching(result: PluginsResult, name: str, family: str | None) -> tuple[AlgorithmInfo, ...]:
+    if family is not None and family not in FAMILIES:
+        raise unknown("family", family, FAMILIES)
+    offered = [info for info in result.algorithms if family in (None, info.family)]
+    if found := tuple(info for info in offered if info.name == name):
+        return found
+    installed_registry()._check_not_broken(name)
+    raise unknown(family or "algorithm", name, sorted({info.name for info in offered}))
+
+
+def _summary(info: AlgorithmInfo) -> str:
+    marks = [info.distribution] * (info.distribution != "cutwise")
+    marks += ["disabled"] * info.disabled + ["name claimed twice"] * info.contested
+    return info.summary + (f" ({', '.join(marks)})" if marks else "")
+
+
+def _list_view(result: PluginsResult) -> list[RenderableType]:
+    view: list[RenderableType] = []
+    for family, base in FAMILIES.items():
+        rows = [(info.name, _summary(info)) for info in result.algorithms if info.family == family]
+        view += [heading(base.__name__), table(("", ""), rows), ""] if rows else []
+    if result.broken:
+        view.append(heading("Broken"))
+        view += notes(f"{b.name}, from {b.distribution}: {b.cause}" for b in result.broken)
+        view.append("")
+    return [*view, "`cutwise plugins show NAME` describes one."]
+
+
+def _detail_view(result: PluginsResult) -> list[RenderableType]:
+    view: list[RenderableType] = []
+    for info in result.algorithms:
+        facts = {
+            "accepts": info.accepts,
+            "source": info.reference,
+            "distribution": f"{info.distribution} {info.version}",
+            "auto": "never picks it" if info.rank is None else f"rank {info.rank}",
+            "state": "disabled in the config" * info.disabled,
+        }
+        view += [""] * bool(view) + [heading(info.name, info.family), indented(info.description)]
+        view += ["", table(("", ""), [pair for pair in facts.items() if pair[1]])]
+        if info.options:
+            rows = [(name, option.type, option.default) for name, option in info.options.items()]
+            view += ["", table(("option", "takes", "default"), rows)]
+    return view

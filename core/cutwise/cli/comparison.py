@@ -1,0 +1,99 @@
+"""The command `compare`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import attrs
+import typer
+from rich.console import RenderableType
+
+import cutwise
+from cutwise.analyses.comparison.outcome import CompareResult
+from cutwise.analyses.comparison.study import ANALYSES
+from cutwise.cli.options import Config, Json, ModelFlags, check_output
+from cutwise.cli.output import complain, heading, indented, notes, progress, report, table
+from cutwise.errors import InputError
+
+_RESULTS = Path("cutwise-results.jsonl")
+_ROWS = 40
+
+
+def _option(text: str, metavar: str) -> Any:
+    return typer.Option(help=text, metavar=metavar)
+
+
+@attrs.frozen
+class StudyFlags:
+    using: Annotated[list[str] | None, _option("Repeat it. Default: all that apply.", "NAME")] = (
+        None
+    )
+    baseline: Annotated[str | None, _option("The strategy to measure against.", "NAME")] = None
+    max_order: Annotated[int | None, _option("For cuts and paths.", "K")] = None
+    count: Annotated[bool, typer.Option("--count", help="Compare counting, not listing.")] = False
+    time_limit: Annotated[float | None, _option("For each run. Default: 60.", "SECONDS")] = None
+    memory_limit: Annotated[int | None, _option("For each run. Default: 4096.", "MIB")] = None
+    jobs: Annotated[int | None, _option("Runs at once. Default: 1.", "N")] = None
+    scheduler: Annotated[str | None, _option("Run on this Dask cluster.", "ADDRESS")] = None
+    results: Annotated[Path | None, _option(f"Save runs here. Default: {_RESULTS}.", "FILE")] = None
+    fresh: Annotated[bool, typer.Option("--fresh", help="Ignore saved runs.")] = False
+
+
+def compare(
+    analysis: Annotated[str, typer.Argument(help=f"{', '.join(ANALYSES)}, or a STUDY.toml.")],
+    flags: StudyFlags,
+    model: ModelFlags,
+    models: Annotated[
+        list[str] | None,
+        typer.Argument(help="Files, folders, or generators such as grid:rows=3..5."),
+    ] = None,
+    config: Config = None,
+    html: Annotated[Path | None, _option("Write a page with plots.", "FILE")] = None,
+    as_json: Json = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
+) -> None:
+    """Run algorithms head to head, and check that their answers agree."""
+    if as_json and as_csv:
+        raise InputError("choose one of --json and --csv")
+    check_output(html, *map(Path, [analysis, *(models or ())]), flags.results)
+    settings = {
+        k: v for k, v in attrs.asdict(flags).items() if v is not None and v is not False and v != []
+    }
+    settings = ({"results": _RESULTS} if analysis in ANALYSES else {}) | settings
+    status = ["Loading"]
+
+    def advance(done: int, total: int) -> None:
+        status[0] = f"{done:,} of {total:,} runs"
+
+    with progress(lambda: status[0]):
+        settings["overrides"] = model.overrides()
+        result = cutwise.compare(
+            analysis, models or (), progress=advance, config=config, **settings
+        )
+    if html:
+        result.save_html(html, f"Comparison: {Path(analysis).stem}")
+        complain("wrote", str(html))
+    if as_csv:
+        print(result.to_csv(), end="")
+        for item in result.disagreements:
+            complain("disagreement", f"{item.model}: {item.message}")
+    else:
+        report(result, as_json, _view)
+    if not result.agree:
+        raise typer.Exit(1)
+
+
+def _view(result: CompareResult) -> list[RenderableType]:
+    runs = result._notable(_ROWS)
+    if len(result.runs) > _ROWS:
+        runs = [run for run in runs if run.status in ("error", "timeout")]
+    view: list[RenderableType] = [heading("Runs"), table(*result._table(runs)), ""] if runs else []
+    detail = f"baseline {result.baseline}" if result.baseline else None
+    view += [heading("Standings", detail), table(*result._standings())]
+    if len(runs) < len(result.runs):
+        view += notes([f"--csv or --json lists all {len(result.runs):,} runs."])
+    if result.reused:
+        view += notes([f"{result.reused:,} saved runs were reused. --fresh runs them again."])
+    if result.agree:
+        return [*view, "", "All answers that claim to be exact agree."]
+    faults = [indented(f"{item.model}: {item.message}", "red") for item in result.disagreements]
+    return [*view, "", heading("Disagreements", f"{len(faults):,}"), *faults[:_ROWS]]

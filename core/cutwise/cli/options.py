@@ -1,0 +1,126 @@
+"""Options that several commands share. A command takes a whole group as one argument."""
+
+import functools
+import inspect
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import attrs
+import typer
+
+from cutwise.errors import InputError, located
+from cutwise.formats.loading import load
+from cutwise.formats.numbers import parse_number
+from cutwise.systems.base import System
+
+
+def _model(text: str, metavar: str | None = None, *names: str) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Model")
+
+
+Files = Annotated[
+    list[Path],
+    typer.Argument(
+        metavar="MODEL",
+        help="A model (TOML, JSON), graph (GML, GraphML, node-link, SNDlib), table (CSV, xlsx) "
+        "or fault tree (Open-PSA XML, in one file or several).",
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Config = Annotated[Path | None, typer.Option(metavar="FILE", help="Read this config.")]
+TimeLimit = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="Stop, and report what is still true.")
+]
+
+
+@attrs.frozen
+class ModelFlags:
+    source: Annotated[str | None, _model("The source node.", "NODE")] = None
+    target: Annotated[str | None, _model("The target node.", "NODE")] = None
+    terminals: Annotated[
+        list[str] | None, _model("Nodes to keep connected. Use commas, or repeat it.", "NODES")
+    ] = None
+    kind: Annotated[str | None, _model("Such as rooted or any-pair.", "KIND", "--kind")] = None
+    failing: Annotated[str | None, _model("edges, nodes or both.", "WHAT")] = None
+    terminals_fail: Annotated[bool, _model("Terminals fail too.", None, "--terminals-fail")] = False
+    directed: Annotated[bool, _model("Edges are one-way.", None, "--directed")] = False
+    k: Annotated[int | None, _model("How many components must work.", "N", "--k")] = None
+    threshold: Annotated[float | None, _model("The weight that must work.", "WEIGHT")] = None
+    p: Annotated[
+        str | None, _model("Default chance of working: 0.999, 99.9% or 0.9..0.99.", "CHANCE", "--p")
+    ] = None
+    q: Annotated[str | None, _model("Default chance of failing.", "CHANCE", "--q")] = None
+    cost: Annotated[float | None, _model("Default cost of a test.", "NUMBER")] = None
+    components: Annotated[Path | None, _model("A table of component data.", "TABLE")] = None
+    p_from: Annotated[str | None, _model("Read p from this attribute or column.", "NAME")] = None
+    top_event: Annotated[str | None, _model("A fault tree's top gate.", "GATE")] = None
+    mission_time: Annotated[float | None, _model("For exponential events.", "TIME")] = None
+    encoding: Annotated[str | None, _model("Such as cp1250.", "NAME")] = None
+
+    def overrides(self) -> dict[str, Any]:
+        """The arguments of `load` that were given."""
+        given = {key: value for key, value in attrs.asdict(self).items() if value is not False}
+        given["top"] = given.pop("top_event")
+        if self.terminals and len(self.terminals) == 1:  # repeating the flag allows commas in names
+            given["terminals"] = [name.strip() for name in self.terminals[0].split(",")]
+        for key in ("p", "q"):
+            if given[key] is not None:
+                with located(f"--{key}"):
+                    ends = [parse_number(end) for end in given[key].split("..")]
+                    given[key] = ends[0] if len(ends) == 1 else ends
+        return {key: value for key, value in given.items() if value is not None and value != []}
+
+    def load(self, files: list[Path]) -> System:
+        return load(files, **self.overrides())
+
+
+@attrs.frozen
+class RunFlags:
+    using: Annotated[
+        str | None,
+        typer.Option(metavar="NAME[:option=value,...]", help="The algorithm. Default: auto."),
+    ] = None
+    time_limit: TimeLimit = None
+    config: Config = None
+
+    def arguments(self) -> dict[str, Any]:
+        return attrs.asdict(self, recurse=False)
+
+
+def check_output(path: Path | None, *inputs: Path | None) -> None:
+    """Refuse a hopeless or harmful destination before the work, not after."""
+    if path is None:
+        return
+    if not path.parent.is_dir() or path.is_dir():
+        raise InputError(f"{path}: cannot write the file. Name a file in a folder that exists.")
+    if path.exists() and any(file and file.exists() and path.samefile(file) for file in inputs):
+        raise InputError(f"{path}: writing here would replace an input. Choose another name.")
+
+
+def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show typer each field of a group as an option of the command."""
+    parameters, groups = list[inspect.Parameter](), {}
+    for name, parameter in inspect.signature(command).parameters.items():
+        if attrs.has(parameter.annotation):
+            groups[name] = parameter.annotation
+            parameters += inspect.signature(parameter.annotation).parameters.values()
+        else:
+            parameters.append(parameter)
+
+    @functools.wraps(command)
+    def run(**given: Any) -> None:
+        for name, group in groups.items():
+            given[name] = group(**{key: given.pop(key) for key in attrs.fields_dict(group)})
+        try:
+            command(**given)
+            sys.stdout.flush()
+        except BrokenPipeError:  # the reader, such as `head`, has all it wants
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+    flat = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
+    run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return run

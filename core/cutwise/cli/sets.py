@@ -1,0 +1,151 @@
+"""The commands `cuts` and `paths`."""
+
+import csv
+import heapq
+import json
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Annotated, TextIO
+
+import attrs
+import typer
+
+from cutwise import clock
+from cutwise.analyses.cuts import answer
+from cutwise.analyses.listing import (
+    SORTED_BY_NAME,
+    SetsResult,
+    explained,
+    size_then_names,
+    summarize,
+    survey,
+)
+from cutwise.analyses.streams import Request, SetStream
+from cutwise.cli import views
+from cutwise.cli.options import Files, Json, ModelFlags, RunFlags
+from cutwise.cli.output import complain, progress, report, safe, show
+from cutwise.errors import InputError
+from cutwise.extension.selection import Selector
+from cutwise.formats.documents import to_json
+from cutwise.formats.figures import csv_cell, members
+from cutwise.systems.base import Side
+
+_SHOWN = 20
+_INTERRUPTED = "Interrupted."
+
+
+@attrs.frozen
+class SetFlags:
+    max_order: Annotated[
+        int | None, typer.Option(metavar="K", help="Only sets of K components or fewer.")
+    ] = None
+    limit: Annotated[int | None, typer.Option(metavar="N", help="Stop after N sets.")] = None
+    count: Annotated[bool, typer.Option("--count", help="Count without listing.")] = False
+    top: Annotated[int | None, typer.Option(metavar="N", help="The N most probable.")] = None
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Add the method's account, such as necessary paths.")
+    ] = False
+    everything: Annotated[bool, typer.Option("--all", help="List all on a terminal too.")] = False
+    as_json: Json = False
+    as_lines: Annotated[bool, typer.Option("--jsonl", help="Print JSON Lines.")] = False
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False
+
+
+def cuts(files: Files, model: ModelFlags, flags: SetFlags, run: RunFlags) -> None:
+    """The minimal sets of failures that bring the system down."""
+    _find(Side.CUTS, files, model, flags, run)
+
+
+def paths(files: Files, model: ModelFlags, flags: SetFlags, run: RunFlags) -> None:
+    """The minimal sets of components that keep the system up."""
+    _find(Side.PATHS, files, model, flags, run)
+
+
+def _find(side: Side, files: list[Path], model: ModelFlags, flags: SetFlags, run: RunFlags) -> None:
+    if flags.as_json + flags.as_lines + flags.as_csv > 1:
+        raise InputError("choose one of --json, --jsonl and --csv")
+    selector = Selector.create(None, run.config)
+    request = Request(model.load(files), side, flags.max_order, run.using, selector)
+    out, as_text = sys.stdout, not (flags.as_json or flags.as_lines or flags.as_csv)
+    at_once = flags.count or flags.top is not None
+    abridged = as_text and out.isatty() and not flags.everything
+    streamed = not (at_once or abridged)
+
+    def status() -> str:
+        return f"{request.found:,} sets so far" if request.found else "Working"
+
+    with clock.limit(run.time_limit), progress(status, shown=not (streamed and out.isatty())):
+        if at_once:
+            result = answer(request, flags.limit, flags.count, flags.top)
+        elif abridged and flags.limit is None:
+            result = survey(request, _SHOWN)
+        else:
+            stream = SetStream(request, flags.limit, None)
+            if abridged:
+                smallest = heapq.nsmallest(5 * _SHOWN, stream, size_then_names)
+                result = summarize(stream, tuple(smallest))
+            else:
+                _write_sets(_until_interrupted(stream), flags, out)
+                result = summarize(stream)
+        result = explained(request, result) if flags.explain else result
+    (_finish_stream if streamed else _write_whole)(result, flags)
+    if _INTERRUPTED in result.notes:
+        raise typer.Exit(130)
+
+
+def _until_interrupted(stream: SetStream) -> Iterator[frozenset[str]]:
+    """The sets, sorted if they are few. Ctrl-C ends the list, so the output stays well formed."""
+    sets, first = iter(stream), list[frozenset[str]]()
+    patience = clock.now() + 2  # a slow list is better seen early than sorted
+    try:
+        for names in sets:
+            first.append(names)
+            if len(first) > SORTED_BY_NAME or clock.now() > patience:
+                break
+        else:
+            first.sort(key=size_then_names)
+        first.reverse()
+        while first:
+            yield first.pop()
+        yield from sets
+    except KeyboardInterrupt:
+        stream.notes.append(_INTERRUPTED)
+        yield from first
+
+
+def _write_sets(sets: Iterable[frozenset[str]], flags: SetFlags, out: TextIO) -> None:
+    if flags.as_json:
+        out.write('{\n  "sets": [')
+        for number, names in enumerate(sets):
+            out.write(f"{',' if number else ''}\n    {json.dumps(sorted(names))}")
+    elif flags.as_lines:
+        out.writelines(f"{json.dumps(sorted(names))}\n" for names in sets)
+    elif flags.as_csv:
+        rows = ([len(names), *map(csv_cell, sorted(names))] for names in sets)
+        out.write("order,components\n")
+        csv.writer(out, lineterminator="\n").writerows(rows)
+    else:
+        out.writelines(f"{safe(members(names))}\n" for names in sets)
+
+
+def _finish_stream(result: SetsResult, flags: SetFlags) -> None:
+    if flags.as_json:
+        print("\n  ]," + to_json(result.to_dict(), 2).removeprefix("{"))
+    elif flags.as_lines:
+        print(to_json(attrs.evolve(result, sets=None).to_dict()))
+    elif not flags.as_csv:
+        show(*([""] if result.count else []), *views.counts_view(result))
+    elif not result.complete:
+        complain("warning", " ".join(["the list is incomplete.", *result.notes]))
+
+
+def _write_whole(result: SetsResult, flags: SetFlags) -> None:
+    if not (flags.as_lines or flags.as_csv):
+        report(result, flags.as_json, views.sets_view)
+        return
+    if result.sets is not None:
+        _write_sets(result.sets, flags, sys.stdout)
+    elif flags.as_csv:
+        print("order,sets", *(f"{k},{to_json(n)}" for k, n in result.by_order.items()), sep="\n")
+    _finish_stream(result, flags)
