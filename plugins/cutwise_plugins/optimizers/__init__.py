@@ -1,0 +1,1 @@
+"""Clutter optimizers: the lightest path set or cut set."""

@@ -1,0 +1,48 @@
+"""Zemel's case l: every demand needs a working center nearby."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+
+import cutwise
+from cutwise import Offer, Problem, Side, Weights
+from cutwise_plugins.support.hitting import greedy_cover
+from cutwise_plugins.support.listed import absorb
+from cutwise_plugins.support.pricing import SetModel, scan, varied
+
+
+@attrs.frozen
+class Covering(cutwise.ClutterOptimizer):
+    """The lightest centers that cover all demands: Chvátal's greedy rule, then CP-SAT.
+
+    A cut set is the centers near one demand. A demand is dropped if serving another one always
+    serves it too.
+    """
+
+    name = "covering"
+    rank = 20
+    accepts = "covering networks"
+    reference = "Zemel (1980), case l; Chvátal (1979)"
+
+    def declines(self, problem: Problem) -> str | None:
+        return None if isinstance(problem.system, cutwise.Covering) else f"it takes {self.accepts}"
+
+    def pricer(self, system: Any, side: Side) -> cutwise.Pricer:
+        demands = list(absorb(system.sets))
+        if side == Side.CUTS:
+            return scan(demands)
+
+        def price(weights: Weights) -> Iterator[Offer]:
+            yield varied(lambda raised: greedy_cover(demands, raised), weights, 10)
+            covers = SetModel(system.components)
+            for centers in demands:
+                covers.must_meet(centers)
+            yield from covers.solve(weights)
+
+        return price
+
+
+@cutwise.hookimpl
+def cutwise_clutter_optimizers() -> list[type[cutwise.ClutterOptimizer]]:
+    return [Covering]

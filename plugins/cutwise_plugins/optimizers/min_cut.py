@@ -1,0 +1,127 @@
+"""Zemel's cases b, c, d and f: the cut sets of networks that must stay connected."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import attrs
+import numpy as np
+
+import cutwise
+from cutwise import Offer, Packing, Problem, Side, Weights
+from cutwise_plugins.support.branching import Branching
+from cutwise_plugins.support.flows import FlowNetwork
+from cutwise_plugins.support.graphs import (
+    Blocks,
+    Digraph,
+    is_spanning,
+    is_two_terminal,
+    plain_edges,
+)
+
+_NESTED = 30
+
+
+@attrs.frozen
+class MinCut(cutwise.ClutterOptimizer):
+    """Minimum cuts by maximum flow: two-terminal, rooted, k-terminal and global.
+
+    Two-terminal cuts pack along a shortest path's distance layers, and rooted cuts by the
+    cheapest arborescence. The others are priced, many cuts to a round.
+    """
+
+    name = "min-cut"
+    rank = 10
+    accepts = "cut sets of two-terminal, rooted, k-terminal and all-terminal networks"
+    reference = "Zemel (1980), cases b, c, d and f"
+
+    def declines(self, problem: Problem) -> str | None:
+        fits = problem.side == Side.CUTS and isinstance(problem.system, cutwise.Connectivity)
+        return None if fits else f"it takes {self.accepts}"
+
+    def pricer(self, system: Any, side: Side) -> cutwise.Pricer:
+        graph = Digraph(system)
+        network = FlowNetwork(graph.size, graph.arcs)
+        clusters = len(system.terminals) > 2 and system.failing == "edges" and not system.directed
+
+        def price(weights: Weights) -> Iterator[Offer]:
+            if clusters:
+                yield Offer(list(_cluster_cuts(system, weights)))
+            found, floor = [], math.inf
+            for sources, sinks in _separations(system, graph):
+                capacities = np.array(graph.per_arc(weights, math.inf))
+                for _ in range(max(1, _NESTED // len(system.terminals))):
+                    cut = network.min_cut(capacities, sources, sinks)
+                    found += [graph.names(cut.arcs)] if cut.floor < math.inf else []
+                    floor = min(floor, cut.floor)
+                    if cut.floor > 1 - 1e-9:
+                        break
+                    capacities[cut.arcs] += 1  # the next cut will share no arc with this one
+            yield Offer(found, floor)
+
+        return price
+
+    def pack(self, system: Any, side: Side, capacities: Weights) -> Packing | None:
+        if is_two_terminal(system):
+            graph = Digraph(system)
+            source, target = graph.entry[system.terminals[0]], graph.exit[system.terminals[1]]
+            routes = graph.routes([source], graph.per_arc(capacities, 0.0))
+            path = graph.names(graph.route_to(routes, target))
+            return Packing(dict.fromkeys(path, 1.0), _layers(graph, routes.distance, target))
+        if is_spanning(system) and system.directed and not system.mutual:
+            branching = Branching(system, capacities)
+            return Packing(dict.fromkeys(branching.arborescence(), 1.0), branching.cuts())
+        return None
+
+
+def _separations(system: Any, graph: Digraph) -> Iterator[tuple[list[int], list[int]]]:
+    """Sources and sinks such that every cut separates one pair: its first lost terminal."""
+    entries = [graph.entry[node] for node in system.terminals]
+    exits = [graph.exit[node] for node in system.terminals]
+    for i in range(1, len(entries)):
+        yield entries[:i], exits[i : i + 1]
+        if system.mutual and system.directed:
+            yield entries[i : i + 1], exits[:i]
+
+
+def _cluster_cuts(system: cutwise.Network, weights: Weights) -> Iterator[frozenset[str]]:
+    """Merge nodes along the heaviest edges, and yield the light boundaries met on the way."""
+    edges, terminals = plain_edges(system), set(system.terminals)
+    held = [int(node in terminals) for node in system.nodes]
+    boundary: list[set[str]] = [set() for _ in system.nodes]
+    for tail, head, name in edges:
+        boundary[tail].add(name)
+        boundary[head].add(name)
+    blocks = Blocks(len(held))
+    for tail, head, name in sorted(edges, key=lambda edge: -weights[edge[2]]):
+        small, large = sorted((blocks[tail], blocks[head]), key=lambda b: len(boundary[b]))
+        if blocks.join(large, small):
+            for block in (small, large):
+                if 0 < held[block] < len(terminals) and cutwise.weigh(boundary[block], weights) < 1:
+                    yield frozenset(boundary[block])
+            if weights[name] == 0 and len(terminals) == len(held):
+                held[large] = len(terminals)  # any wider boundary would be an arbitrary one
+            boundary[large] ^= boundary[small]
+            held[large] += held[small]
+
+
+def _layers(
+    graph: Digraph, distance: dict[int, float], target: int
+) -> Iterator[tuple[frozenset[str], float]]:
+    """Between two neighbouring distances from the source, the arcs that cross form a cut."""
+    levels = sorted({level for level in distance.values() if level <= distance[target]})
+    changes: dict[float, list[str]] = {}
+    for tail, head, name in graph.arcs:
+        if name is not None and tail in distance and distance[tail] < distance[head]:
+            changes.setdefault(distance[tail], []).append(name)
+            changes.setdefault(distance[head], []).append(name)
+    crossing = frozenset[str]()
+    for level, following in pairwise(levels):
+        crossing = crossing.symmetric_difference(changes.get(level, ()))
+        yield crossing, following - level
+
+
+@cutwise.hookimpl
+def cutwise_clutter_optimizers() -> list[type[cutwise.ClutterOptimizer]]:
+    return [MinCut]

@@ -1,0 +1,114 @@
+"""Zemel's case d: the path sets of an undirected, all-terminal network."""
+
+from collections import Counter
+from typing import Any
+
+import attrs
+
+import cutwise
+from cutwise import Packing, Problem, Side, Weights
+from cutwise_plugins.support.exact import as_integers
+from cutwise_plugins.support.graphs import Blocks, is_spanning, plain_edges
+from cutwise_plugins.support.pricing import varied, with_floor
+
+Edges = list[tuple[int, int, str]]
+
+
+@attrs.frozen
+class SpanningTree(cutwise.ClutterOptimizer):
+    """Kruskal's minimum spanning tree. Trees pack up to the graph's strength.
+
+    The strength is the least, over partitions of the nodes, of the capacity between parts divided
+    by the number of parts less one. Newton's method finds it, coarsening one partition.
+    """
+
+    name = "spanning-tree"
+    rank = 20
+    accepts = "path sets of undirected, all-terminal networks whose edges fail"
+    reference = "Zemel (1980), case d; Tutte (1961) and Nash-Williams (1961)"
+
+    def declines(self, problem: Problem) -> str | None:
+        system: Any = problem.system
+        fits = problem.side == Side.PATHS and is_spanning(system) and not system.directed
+        return None if fits else f"it takes {self.accepts}"
+
+    def pricer(self, system: Any, side: Side) -> cutwise.Pricer:
+        edges = plain_edges(system)
+
+        def kruskal(weights: Weights) -> list[str]:
+            blocks = Blocks(len(system.nodes))
+            ordered = sorted(edges, key=lambda edge: weights[edge[2]])
+            return [name for tail, head, name in ordered if blocks.join(tail, head)]
+
+        return lambda weights: [with_floor(varied(kruskal, weights, 8), weights)]
+
+    def pack(self, system: Any, side: Side, capacities: Weights) -> Packing:
+        whole, _ = as_integers(capacities)
+        edges, parts = plain_edges(system), len(system.nodes)
+        while between := sum(whole[name] for _, _, name in edges):
+            scaled = {name: whole[name] * (parts - 1) for _, _, name in edges}
+            blocks = _dense_blocks(len(system.nodes), edges, scaled, between)
+            coarser = [
+                (blocks[a], blocks[b], name) for a, b, name in edges if blocks[a] != blocks[b]
+            ]
+            fewer = len({block for edge in coarser for block in edge[:2]})
+            if not coarser or sum(scaled[edge[2]] for edge in coarser) >= between * (fewer - 1):
+                break
+            edges, parts = coarser, fewer
+        return Packing({name: 1 / (parts - 1) for _, _, name in edges})
+
+
+def _dense_blocks(size: int, edges: Edges, capacities: dict[str, int], level: int) -> Blocks:
+    """The groups of nodes that hold `level` spanning trees of their own, by the pebble game.
+
+    Each node has `level` pebbles, and an edge is paid for by its ends, which must keep `level`
+    between them. When no more pebbles can be drawn to an edge, the nodes asked are such a group.
+    """
+    blocks, free = Blocks(size), [level] * size
+    paid = [Counter[int]() for _ in range(size)]  # paid[u][v]: what u pays for edges to v
+    for tail, head, name in edges:
+        cutwise.checkpoint()
+        if blocks[tail] == blocks[head]:
+            continue
+        wanted = level + capacities[name]
+        while (short := wanted - free[tail] - free[head]) > 0:
+            if asked := _draw(free, paid, tail, head, short):
+                for node in asked:
+                    blocks.join(tail, node)
+                break
+        amount = min(wanted, free[tail] + free[head]) - level
+        for payer, other in ((tail, head), (head, tail)):
+            share = min(amount, free[payer])
+            paid[payer][other] += share
+            free[payer], amount = free[payer] - share, amount - share
+    return blocks
+
+
+def _draw(free: list[int], paid: list[Counter[int]], tail: int, head: int, short: int) -> list[int]:
+    """Move pebbles to the two ends. If there are none to move, return the nodes asked."""
+    asked, via, moved = [tail, head], {tail: -1, head: -1}, False
+    for node in asked:
+        for other in [other for other, amount in paid[node].items() if amount and other not in via]:
+            via[other] = node
+            asked.append(other)
+            if not free[other]:
+                continue
+            trail = [other]
+            while via[trail[-1]] >= 0:
+                trail.append(via[trail[-1]])
+            steps = list(zip(trail[1:], trail, strict=False))
+            amount = min(short, free[other], *(paid[payer][to] for payer, to in steps))
+            for payer, to in steps:
+                paid[payer][to] -= amount
+                paid[to][payer] += amount
+            free[other] -= amount
+            free[trail[-1]] += amount
+            moved, short = True, short - amount
+            if not short or free[other]:  # done, or this way is used up
+                return []
+    return [] if moved else asked
+
+
+@cutwise.hookimpl
+def cutwise_clutter_optimizers() -> list[type[cutwise.ClutterOptimizer]]:
+    return [SpanningTree]
