@@ -1,0 +1,1 @@
+"""Enumerators of minimal cut sets and path sets."""

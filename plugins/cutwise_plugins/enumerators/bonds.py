@@ -1,0 +1,80 @@
+"""Minimal edge cuts."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+
+import cutwise
+from cutwise import Problem, Side, Weights
+from cutwise_plugins.support.compiled import Array
+from cutwise_plugins.support.cut_search import CutSearch, bond_search, too_large
+from cutwise_plugins.support.graphs import is_two_terminal
+
+
+@attrs.frozen
+class Bonds(cutwise.CutsetEnumerator):
+    """Minimal edge cuts with polynomial delay, by growing the source's side.
+
+    Each step decides whether a node next to that side joins it or never will. An order limit
+    prunes by a maximum flow between the side and the nodes that were kept out.
+    """
+
+    name = "bonds"
+    rank = 20
+    accepts = (
+        "cut sets of networks whose edges fail: two-terminal, or undirected with any terminals"
+    )
+    reference = "Provan and Shier (1996)"
+
+    def declines(self, problem: Problem) -> str | None:
+        system: Any = problem.system
+        fits = isinstance(system, cutwise.Connectivity | cutwise.AnyPair) and (
+            system.failing == "edges" and (is_two_terminal(system) or not system.directed)
+        )
+        return (
+            too_large(system) if fits and problem.side == Side.CUTS else f"it takes {self.accepts}"
+        )
+
+    def cutsets(self, system: Any, max_order: int | None) -> Iterator[frozenset[str]]:
+        if isinstance(system, cutwise.AnyPair):
+            return _multiway(system, max_order)
+        return _search(system).sets(max_order)
+
+    def batches(self, system: Any, side: Side, max_order: int | None) -> Iterator[Array] | None:
+        return None if isinstance(system, cutwise.AnyPair) else _search(system).batches(max_order)
+
+    def lightest(
+        self, system: Any, side: Side, weights: Weights, count: int
+    ) -> Iterator[frozenset[str]] | None:
+        return (
+            None
+            if isinstance(system, cutwise.AnyPair)
+            else _search(system).lightest(weights, count)
+        )
+
+
+def _search(system: cutwise.Connectivity) -> CutSearch:
+    return bond_search(system, system.terminals[:-1], system.terminals[-1:])
+
+
+def _multiway(system: cutwise.AnyPair, max_order: int | None) -> Iterator[frozenset[str]]:
+    """Cut one terminal from all the later ones, then go on in what is left."""
+
+    def extended(cut: frozenset[str], i: int) -> Iterator[frozenset[str]]:
+        search = bond_search(system, system.terminals[i : i + 1], system.terminals[i + 1 :], cut)
+        return map(cut.union, search.sets(None if max_order is None else max_order - len(cut)))
+
+    stack = [extended(frozenset(), 0)]
+    while stack:
+        if (cut := next(stack[-1], None)) is None:
+            stack.pop()
+        elif len(stack) == len(system.terminals) - 1:
+            yield cut
+        else:
+            stack.append(extended(cut, len(stack)))
+
+
+@cutwise.hookimpl
+def cutwise_cutset_enumerators() -> list[type[cutwise.CutsetEnumerator]]:
+    return [Bonds]

@@ -1,0 +1,53 @@
+"""Minimal cuts of networks with many terminals, when edges are one-way or nodes fail."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+
+import cutwise
+from cutwise import Problem, Side
+from cutwise_plugins.support.cut_search import bond_search, separator_search, too_large
+from cutwise_plugins.support.graphs import required_pairs
+
+
+@attrs.frozen
+class Pairwise(cutwise.CutsetEnumerator):
+    """The minimal cuts between each pair of terminals, kept if minimal for the whole network.
+
+    A cut that parts several pairs is reported for the first of them.
+    """
+
+    name = "pairwise"
+    rank = 40
+    accepts = "cut sets of rooted, k-terminal, all-terminal and two-terminal networks"
+
+    def declines(self, problem: Problem) -> str | None:
+        if problem.side == Side.CUTS and isinstance(problem.system, cutwise.Connectivity):
+            return too_large(problem.system)
+        return f"it takes {self.accepts}"
+
+    def cutsets(self, system: Any, max_order: int | None) -> Iterator[frozenset[str]]:
+        pairs = required_pairs(system)
+        for number, (source, target) in enumerate(pairs):
+            if system.failing == "edges":
+                search = bond_search(system, [source], [target])
+            else:
+                search = separator_search(system, source, target)
+            for cut in search.sets(max_order):
+                up = system.components.keys() - cut
+                if all(system.works(up | {name}) for name in cut) and _all_joined(
+                    system, up, pairs[:number]
+                ):
+                    yield cut
+
+
+def _all_joined(system: cutwise.Network, up: set[str], pairs: Any) -> bool:
+    root = system.terminals[0]
+    onward, back = system.reach(root, up), system.reach(root, up, backward=True)
+    return all(target in onward and source in back for source, target in pairs)
+
+
+@cutwise.hookimpl
+def cutwise_cutset_enumerators() -> list[type[cutwise.CutsetEnumerator]]:
+    return [Pairwise]

@@ -1,0 +1,52 @@
+"""Patvardhan's method, built from Lamalem, Housni and Mbarki's description of it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+
+import cutwise
+from cutwise import Problem, bits
+from cutwise_plugins.support.adjacency import ComponentGraph
+from cutwise_plugins.support.graphs import NODE_CUTS, has_node_cuts
+
+
+@attrs.frozen
+class Patvardhan(cutwise.CutsetEnumerator):
+    """Grows every connected set around the source, and tests its boundary.
+
+    Each boundary is a cut. It is minimal exactly when each of its nodes leads on to the target
+    without touching the others. This is built from a description of the method, not from its own
+    paper.
+    """
+
+    name = "patvardhan"
+    accepts = NODE_CUTS
+    reference = "Patvardhan, Prasad and Pyara (1995), as Lamalem, Housni and Mbarki describe it"
+
+    def declines(self, problem: Problem) -> str | None:
+        return None if has_node_cuts(problem) else f"it takes {self.accepts}"
+
+    def cutsets(self, system: Any, max_order: int | None) -> Iterator[frozenset[str]]:
+        graph = ComponentGraph(system, *system.terminals)
+        most = graph.size if max_order is None else max_order
+        pending = [(1 << graph.source, graph.exits[graph.source], 0)]
+        while pending:
+            cutwise.checkpoint()
+            side, boundary, kept_out = pending.pop()
+            if boundary >> graph.target & 1 or kept_out.bit_count() > most:
+                continue
+            beyond = sum(graph.layers(graph.target, side | boundary, backward=True))
+            if boundary.bit_count() <= most and all(
+                graph.exits[n] & beyond for n in bits(boundary)
+            ):
+                yield graph.decode(boundary)
+            for node in bits(boundary & ~kept_out):
+                grown = side | 1 << node
+                pending.append((grown, (boundary | graph.exits[node]) & ~grown, kept_out))
+                kept_out |= 1 << node
+
+
+@cutwise.hookimpl
+def cutwise_cutset_enumerators() -> list[type[cutwise.CutsetEnumerator]]:
+    return [Patvardhan]

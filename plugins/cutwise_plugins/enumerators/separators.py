@@ -1,0 +1,46 @@
+"""Minimal node cuts."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+
+import cutwise
+from cutwise import Problem, Side, Weights
+from cutwise_plugins.support.compiled import Array
+from cutwise_plugins.support.cut_search import separator_search, too_large
+from cutwise_plugins.support.graphs import NODE_CUTS, has_node_cuts
+
+
+@attrs.frozen
+class Separators(cutwise.CutsetEnumerator):
+    """Minimal separators with polynomial delay, by pushing the cut toward the target.
+
+    Each step decides whether a node of the cut joins the source's side or stays in the cut for
+    good. An order limit prunes by a maximum flow. A failing edge counts as a node of its own.
+    """
+
+    name = "separators"
+    rank = 20
+    accepts = NODE_CUTS
+    reference = "Takata (2010)"
+
+    def declines(self, problem: Problem) -> str | None:
+        system: Any = problem.system
+        return too_large(system) if has_node_cuts(problem) else f"it takes {self.accepts}"
+
+    def cutsets(self, system: Any, max_order: int | None) -> Iterator[frozenset[str]]:
+        return separator_search(system, *system.terminals).sets(max_order)
+
+    def batches(self, system: Any, side: Side, max_order: int | None) -> Iterator[Array]:
+        return separator_search(system, *system.terminals).batches(max_order)
+
+    def lightest(
+        self, system: Any, side: Side, weights: Weights, count: int
+    ) -> Iterator[frozenset[str]]:
+        return separator_search(system, *system.terminals).lightest(weights, count)
+
+
+@cutwise.hookimpl
+def cutwise_cutset_enumerators() -> list[type[cutwise.CutsetEnumerator]]:
+    return [Separators]

@@ -1,0 +1,111 @@
+"""Minimal path sets of networks."""
+
+import math
+from collections.abc import Iterator
+from itertools import combinations, permutations
+from typing import Any
+
+import attrs
+
+import cutwise
+from cutwise import Problem, Side
+from cutwise_plugins.support.adjacency import ComponentGraph
+from cutwise_plugins.support.cut_search import too_large
+from cutwise_plugins.support.graphs import is_two_terminal
+
+Tree = tuple[frozenset[str], frozenset[str]]  # its nodes, and its components
+
+
+@attrs.frozen
+class Trees(cutwise.CutsetEnumerator):
+    """Paths and Steiner trees by backtracking that never enters a dead end.
+
+    A tree grows by one path to each terminal in turn. If only nodes fail, the minimal path sets are
+    the chordless paths.
+    """
+
+    name = "trees"
+    rank = 20
+    accepts = "path sets of two-terminal networks, and of others whose edges fail"
+    reference = "Read and Tarjan (1975)"
+
+    def declines(self, problem: Problem) -> str | None:
+        system: Any = problem.system
+        if problem.side == Side.CUTS or not isinstance(
+            system, cutwise.Connectivity | cutwise.AnyPair
+        ):
+            return f"it takes {self.accepts}"
+        if system.directed and getattr(system, "mutual", False):
+            return "the path sets of a strongly connected network are not trees"
+        if system.edges_fail:
+            return None
+        return too_large(system) if is_two_terminal(system) else f"it takes {self.accepts}"
+
+    def pathsets(self, system: Any, max_order: int | None) -> Iterator[frozenset[str]]:
+        if not system.edges_fail:
+            graph = ComponentGraph(system, *system.terminals)
+            yield from map(graph.decode, graph.chordless_paths(max_order))
+            return
+        grower = _Grower(system, math.inf if max_order is None else max_order)
+        if isinstance(system, cutwise.Connectivity):
+            yield from grower.trees(system.terminals, frozenset())
+            return
+        for pair in (permutations if system.directed else combinations)(system.terminals, 2):
+            yield from grower.trees(pair, frozenset(system.terminals).difference(pair))
+
+
+class _Grower:
+    def __init__(self, system: cutwise.Network, most: float) -> None:
+        self._failing, self._most = system.failing_nodes, most
+        self._exits: dict[str, list[str]] = {node: [] for node in system.nodes}
+        self._entries: dict[str, list[tuple[str, str]]] = {node: [] for node in system.nodes}
+        for name, a, b, _ in system.edges:
+            for tail, head in [(a, b), (b, a)][: 1 if system.directed else 2]:
+                self._exits[tail].append(head)
+                self._entries[head].append((tail, name))
+
+    def trees(
+        self, terminals: tuple[str, ...], avoided: frozenset[str]
+    ) -> Iterator[frozenset[str]]:
+        root = frozenset(terminals[:1])
+        stack: list[Iterator[Tree]] = [iter([(root, root & self._failing)])]
+        while stack:
+            if (tree := next(stack[-1], None)) is None:
+                stack.pop()
+            elif not (waiting := [node for node in terminals if node not in tree[0]]):
+                yield from [tree[1]] if len(tree[1]) <= self._most else []
+            elif len(tree[1]) + len(waiting) <= self._most:  # each needs an edge of its own
+                stack.append(self._joined(tree, waiting[0], avoided))
+
+    def _joined(self, tree: Tree, terminal: str, avoided: frozenset[str]) -> Iterator[Tree]:
+        """The tree with each path from it to the terminal. Paths grow backward."""
+        nodes, used = tree
+        pending = [(terminal, avoided | {terminal}, used | self._failing & {terminal})]
+        while pending:
+            cutwise.checkpoint()
+            node, blocked, used = pending.pop()
+            choices = [(tail, edge) for tail, edge in self._entries[node] if tail not in blocked]
+            forks = sum(tail not in nodes for tail, _ in choices) > (len(choices) == 1)
+            distance = self._distances(nodes, blocked) if forks else None
+            for tail, edge in choices:
+                longer = used | {edge} | self._failing & {tail}
+                if tail in nodes:
+                    yield nodes | blocked - avoided, longer
+                elif distance is None or (
+                    tail in distance and len(longer) + distance[tail] <= self._most
+                ):
+                    pending.append((tail, blocked | {tail}, longer))
+
+    def _distances(self, nodes: frozenset[str], blocked: frozenset[str]) -> dict[str, int]:
+        distance, queue = dict.fromkeys(nodes, 0), list(nodes)
+        for node in queue:
+            for head in self._exits[node]:
+                if head not in distance and head not in blocked:
+                    distance[head] = distance[node] + 1
+                    queue.append(head)
+        return distance
+
+
+@cutwise.hookimpl
+def cutwise_cutset_enumerators() -> list[type[cutwise.CutsetEnumerator]]:
+    return [Trees]
