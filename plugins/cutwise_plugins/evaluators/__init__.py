@@ -1,0 +1,1 @@
+"""Reliability evaluators for independent components."""

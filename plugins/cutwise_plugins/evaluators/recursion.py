@@ -1,0 +1,51 @@
+"""Exact reliability of systems that count votes."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+import numpy as np
+
+import cutwise
+from cutwise import Evaluation, Problem
+from cutwise_plugins.support.layers import Layer, evaluate_layers
+from cutwise_plugins.support.states import ACCEPTED, REJECTED
+
+
+@attrs.frozen
+class Recursion(cutwise.ReliabilityEvaluator):
+    """Takes the components in turn, tracking only the votes still needed.
+
+    That is O(nk) for k-out-of-n. `memory` is its budget in MiB.
+    """
+
+    name = "recursion"
+    rank = 10
+    accepts = "k-out-of-n and threshold systems"
+    reference = "Barlow and Heidtmann (1984)"
+    memory: int = attrs.field(default=3000, validator=attrs.validators.gt(0))
+
+    def declines(self, problem: Problem) -> str | None:
+        return None if isinstance(problem.system, cutwise.Voting) else f"it takes {self.accepts}"
+
+    def evaluate(self, system: Any, importance: bool) -> Evaluation:
+        return evaluate_layers(system, _layers(system), importance, self.memory)
+
+
+def _layers(system: cutwise.Voting) -> Iterator[Layer]:
+    left = sum(system.votes.values())
+    needed = np.array([system.quota], np.int64 if left < 2**62 else object)
+    for name in sorted(system.votes, key=system.votes.__getitem__, reverse=True):
+        left -= system.votes[name]
+        after = np.stack([needed, needed - system.votes[name]], axis=1)
+        children = np.full((len(needed) + 2, 2), REJECTED, np.int32)
+        undecided = (after > 0) & (after <= left)
+        needed, numbers = np.unique(after[undecided], return_inverse=True)
+        children[2:][undecided] = numbers + 2
+        children[2:][after <= 0] = ACCEPTED
+        yield name, children
+
+
+@cutwise.hookimpl
+def cutwise_reliability_evaluators() -> list[type[cutwise.ReliabilityEvaluator]]:
+    return [Recursion]

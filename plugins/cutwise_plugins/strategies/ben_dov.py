@@ -1,0 +1,56 @@
+"""k-out-of-n systems without precedence."""
+
+from bisect import bisect_left
+from itertools import accumulate
+from typing import Any
+
+import attrs
+
+import cutwise
+from cutwise import Policy, Problem, State
+from cutwise_plugins.support.blocks import singles
+from cutwise_plugins.support.precedence import is_free, refuse_unless_voting
+
+
+@attrs.frozen
+class BenDov(cutwise.InspectionStrategy):
+    """Tests a component among both the k best by c/p and the n - k + 1 best by c/q.
+
+    Any such choice is optimal. Taking the best by c/p leaves only O(nk) states.
+    """
+
+    name = "ben-dov"
+    rank = 20
+    accepts = "k-out-of-n systems without precedence"
+    reference = "Ben-Dov (1981); Chang, Shi and Fuchs (1990)"
+
+    def declines(self, problem: Problem) -> str | None:
+        free = is_free(problem.system)
+        return refuse_unless_voting(problem.system) if free else "it cannot honour `after`"
+
+    def is_exact(self, problem: Problem) -> bool:
+        return True
+
+    def policy(self, system: Any) -> Policy:
+        names = list(system.components)
+        by_success, by_failure = (
+            [b.first for b in sorted(singles(system, f))] for f in (False, True)
+        )
+        # Bitsets of each order's prefixes, so that bisection can count within them.
+        best_p, best_q = (
+            list(accumulate(1 << i for i in order)) for order in (by_success, by_failure)
+        )
+
+        def choose(state: State) -> str:
+            untested, spare = state.mask, len(state.available) - (state.needed or 0) + 1
+            end = bisect_left(best_q, spare, key=lambda prefix: (prefix & untested).bit_count())
+            # The first of these by c/p is among the k best, since the two sets must overlap.
+            doubtful = best_q[end] & untested
+            return names[by_success[bisect_left(best_p, 1, key=doubtful.__and__)]]  # type: ignore[no-any-return]
+
+        return choose
+
+
+@cutwise.hookimpl
+def cutwise_inspection_strategies() -> list[type[cutwise.InspectionStrategy]]:
+    return [BenDov]

@@ -1,0 +1,73 @@
+"""k-out-of-n systems under parallel chains of constraints."""
+
+import math
+from operator import itemgetter
+from typing import Any
+
+import attrs
+
+import cutwise
+from cutwise import Policy, Problem
+from cutwise_plugins.support.blocks import Block, chain_runs, singles
+from cutwise_plugins.support.orders import Intersection
+from cutwise_plugins.support.precedence import (
+    Precedence,
+    is_series_or_parallel,
+    refuse_unless_voting,
+)
+
+
+@attrs.frozen
+class Chiu(cutwise.InspectionStrategy):
+    """Splits each chain into R-blocks and S-blocks, and intersects the two orders.
+
+    It is proved optimal if, in both orders, no part of a block would rather go before an earlier
+    block of another chain. Then no result can change the orders.
+    """
+
+    name = "chiu"
+    rank = 30
+    accepts = "k-out-of-n systems whose constraints form chains"
+    reference = "Chiu, Cox and Sun (1999); Tanrıverdi (2008), section 3.3"
+
+    def declines(self, problem: Problem) -> str | None:
+        precedence = Precedence(problem.system)
+        chains = precedence.is_out_tree(precedence.order) and precedence.is_in_tree(
+            precedence.order
+        )
+        return refuse_unless_voting(problem.system) if chains else "the constraints are not chains"
+
+    def is_exact(self, problem: Problem) -> bool:
+        system, chains = problem.system, Precedence(problem.system).groups
+        stable = (_is_stable(chains, singles(system, seek)) for seek in (True, False))
+        return is_series_or_parallel(system) or all(stable)
+
+    def rank_for(self, problem: Problem) -> int | None:
+        return self.rank if self.is_exact(problem) else None
+
+    def policy(self, system: Any) -> Policy:
+        return Intersection(system, by_chains=True).policy(itemgetter(0))
+
+
+def _is_stable(chains: list[list[int]], alone: list[Block]) -> bool:
+    """Condition C1, or C2."""
+    runs = [
+        (*run, number) for number, chain in enumerate(chains) for run in chain_runs(chain, alone)
+    ]
+    last_chain, last_ratio, other_ratio = -1, -math.inf, -math.inf
+    for block, members, chain in sorted(runs, key=lambda run: run[0].ratio):
+        if chain != last_chain:
+            other_ratio = last_ratio
+        if _least_part(members, alone) < other_ratio:
+            return False
+        last_chain, last_ratio = chain, block.ratio
+    return True
+
+
+def _least_part(members: list[int], alone: list[Block]) -> float:
+    return min(alone[i].ratio for i in members)
+
+
+@cutwise.hookimpl
+def cutwise_inspection_strategies() -> list[type[cutwise.InspectionStrategy]]:
+    return [Chiu]

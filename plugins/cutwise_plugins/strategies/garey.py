@@ -1,0 +1,40 @@
+"""Series and parallel systems under a forest of constraints."""
+
+from typing import Any
+
+import attrs
+
+import cutwise
+from cutwise import FixedOrder, Problem
+from cutwise_plugins.support.blocks import in_order, singles, tree_runs
+from cutwise_plugins.support.precedence import Precedence, is_series_or_parallel
+
+
+@attrs.frozen
+class Garey(cutwise.InspectionStrategy):
+    """Reduces each tree of constraints to blocks, and tests the blocks by rising ratio.
+
+    It is optimal, takes O(n log n), and allows negative costs.
+    """
+
+    name = "garey"
+    rank = 25
+    accepts = "series and parallel systems whose constraints form out-trees and in-trees"
+    reference = "Garey (1973)"
+
+    def declines(self, problem: Problem) -> str | None:
+        fits = is_series_or_parallel(problem.system) and Precedence(problem.system).is_forest()
+        return None if fits else f"it takes {self.accepts}"
+
+    def is_exact(self, problem: Problem) -> bool:
+        return True
+
+    def policy(self, system: Any) -> FixedOrder:
+        precedence, alone = Precedence(system), singles(system, seek_failure=system.k > 1)
+        runs = [run for tree in precedence.groups for run in tree_runs(precedence, tree, alone)]
+        return FixedOrder(precedence.names[i] for i in in_order(runs))
+
+
+@cutwise.hookimpl
+def cutwise_inspection_strategies() -> list[type[cutwise.InspectionStrategy]]:
+    return [Garey]

@@ -1,0 +1,65 @@
+"""The thesis's heuristic for k-out-of-n systems under a forest of constraints."""
+
+import random
+from operator import itemgetter
+from typing import Any, Literal
+
+import attrs
+from attrs.validators import in_
+
+import cutwise
+from cutwise import Policy, Problem
+from cutwise_plugins.support import orders
+from cutwise_plugins.support.blocks import singles
+from cutwise_plugins.support.precedence import (
+    Precedence,
+    is_free,
+    is_series_or_parallel,
+    refuse_unless_voting,
+)
+
+
+@attrs.frozen
+class Intersection(cutwise.InspectionStrategy):
+    """Tests a component early in both the R order and the S order of what is left.
+
+    `select` chooses among several: by least sum of places, by least c/p, or by one random ranking
+    drawn from `seed`. `blocks` makes the orders by Garey's reduction, or by the thesis's extension
+    of Chiu's blocks to trees.
+    """
+
+    name = "intersection"
+    rank = 60
+    accepts = "k-out-of-n systems whose constraints form out-trees and in-trees"
+    reference = "Tanrıverdi (2008), section 3.4.1"
+    select: Literal["min-index", "min-ratio", "random"] = attrs.field(
+        default="min-index", validator=in_(("min-index", "min-ratio", "random"))
+    )
+    blocks: Literal["garey", "chiu"] = attrs.field(
+        default="garey", validator=in_(("garey", "chiu"))
+    )
+    seed: int = 0
+
+    def declines(self, problem: Problem) -> str | None:
+        if Precedence(problem.system).is_forest():
+            return refuse_unless_voting(problem.system)
+        return "the constraints are not out-trees and in-trees. Try lookahead"
+
+    def is_exact(self, problem: Problem) -> bool:
+        return is_free(problem.system) or (
+            is_series_or_parallel(problem.system) and self.blocks == "garey"
+        )
+
+    def policy(self, system: Any) -> Policy:
+        rule = orders.Intersection(system, by_chains=self.blocks == "chiu")
+        if self.select == "min-index":
+            return rule.policy(itemgetter(0))
+        ranking: list[Any] = singles(system, seek_failure=False)
+        if self.select == "random":
+            ranking = random.Random(self.seed).sample(range(len(ranking)), len(ranking))
+        return rule.policy(lambda common: min(common, key=ranking.__getitem__))
+
+
+@cutwise.hookimpl
+def cutwise_inspection_strategies() -> list[type[cutwise.InspectionStrategy]]:
+    return [Intersection]

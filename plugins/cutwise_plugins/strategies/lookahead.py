@@ -1,0 +1,137 @@
+"""The optimum's dynamic programme, restricted to the tests that look promising."""
+
+import math
+from contextlib import suppress
+from operator import itemgetter
+from typing import Any
+
+import attrs
+
+import cutwise
+from cutwise import Policy, Problem, State
+from cutwise_plugins.support.orders import Intersection
+from cutwise_plugins.support.precedence import refuse_unless_voting
+
+_DOUBT = 0.3  # a test this many mean costs worse than the best gets 1/e of its attention
+
+
+@attrs.frozen
+class Lookahead(cutwise.InspectionStrategy):
+    """Finds the best policy among a few tests per state, adding more while `max_states` lasts.
+
+    Every state starts with the intersection rule's choice, so the result is never worse than that
+    rule. The states most likely to be reached get their next candidate first.
+    """
+
+    name = "lookahead"
+    rank = 50
+    accepts = "k-out-of-n systems under any constraints"
+    max_states: int = attrs.field(default=60_000, validator=attrs.validators.gt(0))
+
+    def declines(self, problem: Problem) -> str | None:
+        return refuse_unless_voting(problem.system)
+
+    def policy(self, system: Any) -> Policy:
+        rule = Intersection(system)
+        fallback, table = rule.policy(itemgetter(0)), dict[tuple[int, int | None], str]()
+        with suppress(cutwise.TimeUp, _Full):
+            search = _Search(system, rule, self.max_states)
+            while True:
+                search.widen_likeliest()
+                table = search.solve()
+
+        def choose(state: State) -> str:
+            return table.get((state.mask, state.needed)) or fallback(state)
+
+        return choose
+
+
+class _Full(Exception):
+    """The budget is spent, or nothing is left to try."""
+
+
+@attrs.define(eq=False)
+class _Node:
+    untested: int
+    needed: int
+    available: tuple[int, ...]
+    tried: list[tuple[int, "_Node", "_Node"]] = attrs.field(factory=list)  # test, if up, if down
+    cost: float = 0.0
+    attention: float = 0.0
+
+
+class _Search:
+    def __init__(self, system: cutwise.KOutOfN, rule: Intersection, budget: int) -> None:
+        self._rule, self._budget, n = rule, budget, len(system.components)
+        self._tests = [(part.cost or 0.0, part.p, part.q) for part in system.components.values()]
+        self._scale = _DOUBT * sum(test[0] for test in self._tests) / n or 1.0
+        self._verdict, self._size = _Node(0, 0, ()), 1
+        self._root = _Node((1 << n) - 1, system.k, tuple(rule.precedence.available((1 << n) - 1)))
+        self._levels: list[dict[tuple[int, int], _Node]] = [{} for _ in range(n)]
+        self._levels.append({(self._root.untested, system.k): self._root})
+
+    def widen_likeliest(self) -> None:
+        nodes = [node for level in self._levels for node in level.values()]
+        nodes = [node for node in nodes if len(node.tried) < len(node.available)]
+        if not nodes or self._size >= self._budget:
+            raise _Full
+        nodes.sort(key=lambda node: -node.attention / 2 ** min(len(node.tried), 500))
+        enough = min(self._budget, 1.15 * self._size + 100)
+        for node in nodes[: 10 + len(nodes) // 8]:
+            if self._size < enough:
+                self._widen(node)
+
+    def _widen(self, node: _Node) -> None:
+        """Try one more test here, and follow the rule from there until we meet known states."""
+        pending = [node]
+        while pending:
+            cutwise.checkpoint()
+            if self._size > 1.2 * self._budget:
+                raise _Full
+            node = pending.pop()
+            test = self._rule.promising(node.untested, node.available, node.needed)[len(node.tried)]
+            untested = node.untested ^ 1 << test
+            available = (
+                *(i for i in node.available if i != test),
+                *self._rule.precedence.freed(test, untested),
+            )
+            level, outcomes = self._levels[left := untested.bit_count()], []
+            for needed in (node.needed - 1, node.needed):
+                if 0 < needed <= left and (untested, needed) not in level:
+                    level[untested, needed] = _Node(untested, needed, tuple(sorted(available)))
+                    pending.append(level[untested, needed])
+                    self._size += 1
+                outcomes.append(level.get((untested, needed), self._verdict))
+            node.tried.append((test, outcomes[0], outcomes[1]))
+
+    def solve(self) -> dict[tuple[int, int | None], str]:
+        """Choose each state's best test, then spread attention from the start along good ones."""
+        table: dict[tuple[int, int | None], str] = {}
+        tests, names = self._tests, self._rule.precedence.names
+        for level in self._levels:
+            cutwise.checkpoint()
+            for key, node in level.items():
+                node.cost, node.attention = math.inf, 0.0
+                for test, up, down in node.tried:
+                    cost, p, q = tests[test]
+                    if (expected := cost + p * up.cost + q * down.cost) < node.cost:
+                        node.cost, table[key] = expected, names[test]
+        self._root.attention = 1.0
+        for level in reversed(self._levels):
+            for node in level.values():
+                shares = []
+                for test, up, down in node.tried:
+                    cost, p, q = tests[test]
+                    shares.append(
+                        math.exp((node.cost - cost - p * up.cost - q * down.cost) / self._scale)
+                    )
+                unit = node.attention / sum(shares)
+                for share, (test, up, down) in zip(shares, node.tried, strict=True):
+                    up.attention += unit * share * tests[test][1]
+                    down.attention += unit * share * tests[test][2]
+        return table
+
+
+@cutwise.hookimpl
+def cutwise_inspection_strategies() -> list[type[cutwise.InspectionStrategy]]:
+    return [Lookahead]
