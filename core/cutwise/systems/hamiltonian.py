@@ -4,13 +4,10 @@ from collections import deque
 from collections.abc import Iterable, Set
 from typing import Any, Unpack
 
-from cutwise.clock import checkpoint
 from cutwise.errors import InputError
-from cutwise.sat import solve_sat
 from cutwise.systems.base import Side
 from cutwise.systems.network import Edge, Network, NetworkOptions
-
-_SEARCH_STEPS = 3000  # about what one call to CP-SAT costs
+from cutwise.systems.tours import find_tour
 
 
 class Hamiltonian(Network):
@@ -41,60 +38,12 @@ class Hamiltonian(Network):
         for edge in sorted(self._usable(set(names)), key=lambda edge: -liking.get(edge.name, 0)):
             tail, head = index[edge.tail], index[edge.head]
             if tail != head:
-                arcs.setdefault((tail, head), edge)
-                if not self.directed:
-                    arcs.setdefault((head, tail), edge)
-        cycle = _find_cycle(len(index), list(arcs))
+                arcs.setdefault(
+                    (tail, head) if self.directed or tail < head else (head, tail), edge
+                )
+        cycle = find_tour(len(index), list(arcs), self.directed)
         if cycle is None:
             return None
         tour = self.failing_nodes.union(arcs[arc].name for arc in cycle if self.edges_fail)
         self._recent.appendleft(tour)
         return tour
-
-
-def _find_cycle(size: int, arcs: list[tuple[int, int]]) -> list[tuple[int, int]] | None:
-    """Backtrack for a while, which settles small graphs, then hand over to CP-SAT."""
-    exits: list[list[int]] = [[] for _ in range(size)]
-    around = [0] * size
-    for tail, head in arcs:
-        exits[tail].append(head)
-        around[tail] |= 1 << head
-        around[head] |= 1 << tail
-    if not all(exits) or any(near.bit_count() < 2 for near in around):
-        return None
-    path, unseen, choices = [0], (1 << size) - 2, [iter(exits[0])]
-    for _ in range(_SEARCH_STEPS):
-        node = next((node for node in choices[-1] if unseen >> node & 1), None)
-        if node is None:
-            unseen |= 1 << path.pop()
-            choices.pop()
-            if not path:
-                return None
-            continue
-        # The node we leave is closed now; its other neighbours still need a way in and out.
-        still_open = unseen | 1
-        if any(
-            unseen >> other & 1 and other != node and (around[other] & still_open).bit_count() < 2
-            for other in exits[path[-1]]
-        ):
-            continue
-        path.append(node)
-        unseen ^= 1 << node
-        choices.append(iter(exits[node]))
-        if not unseen and 0 in exits[node]:
-            return list(zip(path, [*path[1:], 0], strict=True))
-    return _solve_circuit(arcs)
-
-
-def _solve_circuit(arcs: list[tuple[int, int]]) -> list[tuple[int, int]] | None:
-    from ortools.sat.python import cp_model
-
-    model = cp_model.CpModel()
-    used = {arc: model.new_bool_var("") for arc in arcs}
-    model.add_circuit([(tail, head, var) for (tail, head), var in used.items()])
-    solver = cp_model.CpSolver()
-    solver.parameters.cp_model_presolve = False
-    if solve_sat(solver, model) == cp_model.INFEASIBLE:
-        return None
-    checkpoint()
-    return [arc for arc, var in used.items() if solver.boolean_value(var)]

@@ -49,14 +49,17 @@ class Matching(cutwise.ClutterOptimizer):
 
     def pack(self, system: Any, side: Side, capacities: Weights) -> Packing | None:
         """The largest `total` for which some `use` of the edges is `total` times a matching."""
-        if side == Side.CUTS or any(0 < capacity < 1e-4 for capacity in capacities.values()):
-            return None  # column generation keeps more digits
+        if side == Side.CUTS:
+            return None
         from ortools.linear_solver import pywraplp
 
         solver, edges = pywraplp.Solver.CreateSolver("GLOP"), plain_edges(system)
+        unit = max(capacities.values()) or 1.0
         solver.SetSolverSpecificParametersAsString(_SETTINGS)
         total, use = solver.NumVar(0, math.inf, ""), [solver.NumVar(0, math.inf, "") for _ in edges]
-        limits = {e[2]: solver.Add(x <= capacities[e[2]]) for e, x in zip(edges, use, strict=True)}
+        limits = {
+            e[2]: solver.Add(x <= capacities[e[2]] / unit) for e, x in zip(edges, use, strict=True)
+        }
         touching: list[list[Any]] = [[] for _ in system.nodes]
         for (tail, head, _), x in zip(edges, use, strict=True):
             touching[tail].append(x)
@@ -68,6 +71,8 @@ class Matching(cutwise.ClutterOptimizer):
         while solver.Solve() == solver.OPTIMAL:
             cutwise.checkpoint()
             level, values = total.solution_value(), [x.solution_value() for x in use]
+            if level < 1e-4:
+                break  # column generation keeps more digits
             crowded = [] if system.left else list(_crowded(len(touching), edges, values, level))
             if not crowded:
                 return Packing({name: row.dual_value() for name, row in limits.items()})

@@ -1,5 +1,6 @@
 """Zemel's case j: the bases and cocircuits of a matroid."""
 
+import heapq
 import math
 from collections.abc import Iterator
 from itertools import product
@@ -9,7 +10,7 @@ import attrs
 import numpy as np
 
 import cutwise
-from cutwise import Offer, Problem, Side, Weights
+from cutwise import Offer, Packing, Problem, Side, Weights
 from cutwise_plugins.support.hitting import ImplicitHitting
 from cutwise_plugins.support.pricing import heaviest_first, varied, with_floor
 
@@ -47,6 +48,40 @@ class Matroid(cutwise.ClutterOptimizer):
         if prime and prime**system.rank * len(system.vectors) <= _MOST_CELLS:
             return _all_combinations(system, prime)
         return lambda weights: _search(system, prime, weights)
+
+    def pack(self, system: Any, side: Side, capacities: Weights) -> Packing | None:
+        return _peel(system, capacities) if side == Side.PATHS and len(capacities) > 200 else None
+
+
+def _peel(system: cutwise.Matroid, capacities: Weights) -> Packing | None:
+    """Again and again, pack the roomiest basis at half its least room.
+
+    That wears the capacities down evenly, except within a flat that has more than the bases can
+    use. Every basis needs its share of the rest, which gives the dual. If the two bounds do not
+    meet, the core goes on with column generation.
+    """
+    queue = sorted((-room, name) for name, room in capacities.items() if system.basis([name]))
+    packing, total, draws = list[tuple[frozenset[str], float]](), 0.0, 0
+
+    def roomiest(drawn: list[tuple[float, str]]) -> Iterator[str]:
+        while queue:
+            drawn.append(heapq.heappop(queue))
+            yield drawn[-1][1]
+
+    while not packing or (packing[-1][1] > 1e-10 * total / len(queue) and total < 1):
+        cutwise.checkpoint()
+        drawn: list[tuple[float, str]] = []
+        basis = frozenset(system.basis(roomiest(drawn)))
+        amount = min(-room for room, name in drawn if name in basis) / 2
+        for room, name in drawn:
+            heapq.heappush(queue, (room + amount * (name in basis), name))
+        packing.append((basis, amount))
+        total, draws = total + amount, draws + len(drawn)
+        if draws > 500 * len(capacities):
+            return None
+    spent = {name for room, name in queue if -room < 1e-10 * total}
+    share = system.rank - len(system.basis(name for name in capacities if name not in spent))
+    return Packing(dict.fromkeys(spent, 1 / max(1, share)), packing)
 
 
 def _cancel(rows: Rows, pivot: list[int], column: int, prime: int) -> Rows:

@@ -48,9 +48,9 @@ class MinCut(cutwise.ClutterOptimizer):
         def price(weights: Weights) -> Iterator[Offer]:
             if clusters:
                 yield Offer(list(_cluster_cuts(system, weights)))
-            found, floor = [], math.inf
+            found, floor, lengths = [], math.inf, np.array(graph.per_arc(weights, math.inf))
             for sources, sinks in _separations(system, graph):
-                capacities = np.array(graph.per_arc(weights, math.inf))
+                capacities = lengths.copy()
                 for _ in range(max(1, _NESTED // len(system.terminals))):
                     cut = network.min_cut(capacities, sources, sinks)
                     found += [graph.names(cut.arcs)] if cut.floor < math.inf else []

@@ -21,7 +21,7 @@ from cutwise_plugins.support.precedence import (
 class Chiu(cutwise.InspectionStrategy):
     """Splits each chain into R-blocks and S-blocks, and intersects the two orders.
 
-    It is proved optimal if, in both orders, no part of a block would rather go before an earlier
+    It is proved optimal if, in both orders, no member of a block would rather go before an earlier
     block of another chain. Then no result can change the orders.
     """
 
@@ -39,8 +39,11 @@ class Chiu(cutwise.InspectionStrategy):
 
     def is_exact(self, problem: Problem) -> bool:
         system, chains = problem.system, Precedence(problem.system).groups
-        stable = (_is_stable(chains, singles(system, seek)) for seek in (True, False))
-        return is_series_or_parallel(system) or all(stable)
+        if is_series_or_parallel(system) or len(chains) in (1, len(system.components)):
+            return True
+        # A certain result has no finite ratio, and the conditions cannot rank it.
+        uncertain = all(part.p and part.q for part in system.components.values())
+        return uncertain and all(_is_stable(chains, singles(system, s)) for s in (True, False))
 
     def rank_for(self, problem: Problem) -> int | None:
         return self.rank if self.is_exact(problem) else None
@@ -50,22 +53,17 @@ class Chiu(cutwise.InspectionStrategy):
 
 
 def _is_stable(chains: list[list[int]], alone: list[Block]) -> bool:
-    """Condition C1, or C2."""
+    """Condition C1, or C2, on single components. The printed form, on suffixes, is too weak."""
     runs = [
         (*run, number) for number, chain in enumerate(chains) for run in chain_runs(chain, alone)
     ]
     last_chain, last_ratio, other_ratio = -1, -math.inf, -math.inf
     for block, members, chain in sorted(runs, key=lambda run: run[0].ratio):
-        if chain != last_chain:
-            other_ratio = last_ratio
-        if _least_part(members, alone) < other_ratio:
+        other_ratio = other_ratio if chain == last_chain else last_ratio
+        if min(alone[i].ratio for i in members) <= other_ratio * (1 + 1e-12):  # a tie is unsafe too
             return False
         last_chain, last_ratio = chain, block.ratio
     return True
-
-
-def _least_part(members: list[int], alone: list[Block]) -> float:
-    return min(alone[i].ratio for i in members)
 
 
 @cutwise.hookimpl

@@ -12,7 +12,8 @@ from cutwise import Policy, Problem, State
 from cutwise_plugins.support.orders import Intersection
 from cutwise_plugins.support.precedence import refuse_unless_voting
 
-_DOUBT = 0.3  # a test this many mean costs worse than the best gets 1/e of its attention
+_DOUBT = 0.1  # a test this many mean costs worse than the best gets 1/e of its attention
+_FAINT = 1e-5  # a smaller claim is not worth a test
 
 
 @attrs.frozen
@@ -57,7 +58,12 @@ class _Node:
     available: tuple[int, ...]
     tried: list[tuple[int, "_Node", "_Node"]] = attrs.field(factory=list)  # test, if up, if down
     cost: float = 0.0
-    attention: float = 0.0
+    attention: float = 1.0
+
+
+def _claim(node: _Node) -> float:
+    """How much a state deserves one more test."""
+    return node.attention * 0.5 ** len(node.tried) * (len(node.tried) < len(node.available))
 
 
 class _Search:
@@ -71,13 +77,12 @@ class _Search:
         self._levels.append({(self._root.untested, system.k): self._root})
 
     def widen_likeliest(self) -> None:
-        nodes = [node for level in self._levels for node in level.values()]
-        nodes = [node for node in nodes if len(node.tried) < len(node.available)]
+        nodes = [node for level in self._levels for node in level.values() if _claim(node) > _FAINT]
         if not nodes or self._size >= self._budget:
             raise _Full
-        nodes.sort(key=lambda node: -node.attention / 2 ** min(len(node.tried), 500))
-        enough = min(self._budget, 1.15 * self._size + 100)
-        for node in nodes[: 10 + len(nodes) // 8]:
+        nodes.sort(key=_claim, reverse=True)
+        enough = min(self._budget, 1.3 * self._size + 100)
+        for node in nodes[: 30 + self._size // 5]:
             if self._size < enough:
                 self._widen(node)
 

@@ -5,27 +5,20 @@ PIVOT to the source's side. A pivot that has had its turn is FIXED for the child
 cut comes twice and no table of earlier cuts is kept.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from cutwise_plugins.support.compiled import Array, Kernel, bit, lowest
+from cutwise_plugins.support.flow_kernel import (
+    Flows,
+    bond_is_heavy,
+    copy,
+    separator_is_heavy,
+    weight_of,
+)
 
 FAR, FIXED, PIVOTS, NEAR = range(4)
 REGION, SEEN, TOUCHED, PENDING = range(4)
 BONDS, ONE_WAY_BONDS, SEPARATORS = range(3)
-
-
-class Flows(NamedTuple):
-    """A residual network. Vertex u's arcs are first[u] to first[u + 1]."""
-
-    first: Array
-    head: Array
-    twin: Array
-    capacity: Array
-    room: Array
-    via: Array
-    queue: Array
 
 
 def flood(arcs: Array, work: Array) -> None:
@@ -114,70 +107,6 @@ def write_bond(mode: int, at: int, held: Array, ends: Array, work: Array, cut: A
         cut[k] = tails ^ heads if mode == BONDS else tails & ~heads
 
 
-def weight_of(members: Array, weights: Array) -> float:
-    total = 0.0
-    for i in range(len(members)):
-        word = members[i]
-        while word:
-            total += weights[64 * i + lowest(word)]
-            word &= word - 1
-    return total
-
-
-def augment(flows: Flows, split: int, starts: Array, region: Array, ends: Array) -> float:
-    """Push flow along one shortest path. With `split`, vertex v is the arc from 2v to 2v + 1."""
-    first, head, twin, _, room, via, queue = flows
-    for vertex in range(len(via)):
-        via[vertex] = -1
-    taken, count = 0, 0
-    for i in range(len(starts)):
-        word = starts[i]
-        while word:
-            queue[count] = (64 * i + lowest(word)) << split
-            via[queue[count]] = -2
-            word, count = word & (word - 1), count + 1
-    while taken < count:
-        for arc in range(first[queue[taken]], first[queue[taken] + 1]):
-            to = head[arc]
-            owner = to >> split
-            if via[to] != -1 or room[arc] <= 1e-12:
-                continue
-            if not (region[owner >> 6] | starts[owner >> 6]) & bit(owner):
-                continue
-            via[to], queue[count] = arc, to
-            count += 1
-            if ends[owner >> 6] & bit(owner):
-                amount, step = np.inf, arc
-                while step >= 0:
-                    amount, step = min(amount, room[step]), via[head[twin[step]]]
-                step = arc
-                while step >= 0:
-                    room[step] -= amount
-                    room[twin[step]] += amount
-                    step = via[head[twin[step]]]
-                return amount
-        taken += 1
-    return 0.0
-
-
-def is_too_heavy(
-    mode: int, at: int, stack: Array, flows: Flows, weights: Array, budget: float
-) -> bool:
-    """Whether a flow proves that every cut below this state is over the budget."""
-    split, starts, ends = 0, stack[at, NEAR], stack[at, FIXED]
-    if mode == SEPARATORS:
-        split, starts, ends = 1, stack[at, PIVOTS], stack[0, NEAR]
-        budget -= weight_of(stack[at, FIXED], weights)
-    for arc in range(len(flows.room)):
-        flows.room[arc] = flows.capacity[arc]
-    while budget >= 0:
-        amount = augment(flows, split, starts, stack[at, FAR], ends)
-        if amount == 0:
-            return False
-        budget -= amount
-    return True
-
-
 @Kernel
 def search(
     mode: int,
@@ -221,6 +150,13 @@ def search(
             continue
         if budget == np.inf or weight_of(found[count], weights) <= budget:
             at, count = at + 1, count + 1
-        elif not is_too_heavy(mode, at + 1, stack, flows, weights, budget):
-            at += 1
+            continue
+        far, fixed = stack[at + 1, FAR], stack[at + 1, FIXED]
+        if mode == SEPARATORS:
+            copy(stack[0, NEAR], work[SEEN])
+            pivots, left = stack[at + 1, PIVOTS], budget - weight_of(fixed, weights)
+            heavy = separator_is_heavy(flows, arcs[0], pivots, far, fixed, work[SEEN], left)
+        else:
+            heavy = bond_is_heavy(flows, stack[at + 1, NEAR], far, fixed, budget)
+        at += not heavy
     return at, count

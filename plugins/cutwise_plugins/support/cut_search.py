@@ -12,6 +12,7 @@ from cutwise import Weights, bits
 from cutwise_plugins.support import cut_kernel as kernel
 from cutwise_plugins.support.adjacency import ComponentGraph
 from cutwise_plugins.support.compiled import Array
+from cutwise_plugins.support.flow_kernel import Flows
 
 MOST_VERTICES = 20_000  # the adjacency bitsets grow with the square
 
@@ -78,19 +79,20 @@ class CutSearch:
             if count:
                 yield found[:count].view(np.uint64)
 
-    def _flows(self, costs: Array | None) -> kernel.Flows:
+    def _flows(self, costs: Array | None) -> Flows:
         links = np.array([] if costs is None else self._links, np.int64).reshape(-1, 3)
         forward = np.zeros(0) if costs is None else costs[links[:, 2]]
         back = forward if self._mode == kernel.BONDS else np.zeros(len(links))
         tails = np.concatenate([links[:, 0], links[:, 1]])
         order = np.argsort(tails, kind="stable")
         size = 2 * self._size if self._mode == kernel.SEPARATORS else self._size
-        return kernel.Flows(
+        return Flows(
             first=np.searchsorted(tails[order], np.arange(size + 1)),
             head=np.concatenate([links[:, 1], links[:, 0]])[order],
             twin=np.roll(np.argsort(order), len(links))[order],
             capacity=np.concatenate([forward, back])[order],
             room=np.zeros(len(tails)),
+            saved=np.zeros(len(tails)),
             via=np.zeros(size, np.int64),
             queue=np.zeros(size, np.int64),
         )

@@ -99,7 +99,7 @@ def _search(near: list[set[int]]) -> list[int]:
     """Widen the beam while the search costs less than the work it may save."""
     size, beam = len(near), max(1, min(24, 10**8 // len(near) ** 2))
     best: tuple[float, list[int]] = _beam_search(near, beam)
-    while (beam := beam * 6) * size * (size + 100) < min(best[0] * 10, 3e8 if best[1] else 3e7):
+    while (beam := beam * 6) * size * (size + 100) < min(best[0], 3e8 if best[1] else 3e7):
         best = min(best, _beam_search(near, beam))
     if not best[1]:
         raise cutwise.Declined(TOO_WIDE)

@@ -40,7 +40,7 @@ class Standing:
     wins: int
     """Models on which it is the cheapest strategy, ties included, or else the fastest."""
     percent_above: float | None
-    """A strategy's mean excess in cost over the baseline, or over the best if none is set."""
+    """A strategy's mean excess in cost over the baseline, or else over the best."""
 
 
 @attrs.frozen
@@ -117,7 +117,7 @@ class CompareResult(Result):
         return "simulated" if run.details["standard_error"] else "optimal" * run.exact
 
     def _ratios(self, field: str) -> dict[str, list[float]]:
-        """By algorithm, its seconds or value on each model that it finished, over the best there."""
+        """By algorithm, its seconds or value on each model it finished, over the best there."""
         ratios: dict[str, list[float]] = {standing.algorithm: [] for standing in self.summary}
         for runs in finished_by_model(self.runs).values():
             if (best := min(getattr(run, field) for run in runs)) > 0:

@@ -1,0 +1,53 @@
+"""Reading is linear: the time to load 10,000 and 100,000 edges in each format."""
+
+import json
+import tempfile
+from pathlib import Path
+
+import networkx as nx
+import openpyxl
+
+import cutwise
+from harness import main, row, table, timed, times
+
+
+def write_all(folder, size):
+    graph = nx.relabel_nodes(nx.gnm_random_graph(size // 2, size, seed=0), "n{}".format)
+    nx.set_edge_attributes(graph, 0.999, "p")
+    rows = [("from", "to", "p"), *graph.edges(data="p")]
+    tables = ",\n".join(f'{{from = "{a}", to = "{b}", p = {p}}}' for a, b, p in rows[1:])
+    links = "\n".join(f"L{i} ( {a} {b} ) 0 0 0 0 ( )" for i, (a, b, _) in enumerate(rows[1:]))
+    texts = {
+        "csv": "\n".join(",".join(map(str, cells)) for cells in rows),
+        "toml": f"edges = [{tables}]",
+        "json": json.dumps(nx.node_link_data(graph, edges="edges")),
+        "txt": "NODES (\n" + "\n".join(graph) + f"\n)\nLINKS (\n{links}\n)\n",
+    }
+    for suffix, text in texts.items():
+        (folder / f"net.{suffix}").write_text(text)
+    nx.write_gml(graph, folder / "net.gml")
+    nx.write_graphml(graph, folder / "net.graphml")
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+    for cells in rows:
+        sheet.append(cells)
+    book.save(folder / "net.xlsx")
+
+
+def reading():
+    """Seconds to load"""
+    table("Format", "10,000 edges", "100,000 edges", "Ratio")
+    seconds = {}
+    for size in (10_000, 100_000):
+        with tempfile.TemporaryDirectory() as folder:
+            write_all(Path(folder), size)
+            for path in sorted(Path(folder).iterdir()):
+                spent, system = timed(lambda p=path: cutwise.load(p), 2)
+                assert len(system.edges) == size
+                seconds.setdefault(path.suffix, []).append(spent)
+    for suffix, (small, large) in seconds.items():
+        row(suffix, small, large, times(large / small))
+
+
+if __name__ == "__main__":
+    main(reading)

@@ -1,0 +1,183 @@
+"""Exact reliability beside RePyability, Graphillion and SCRAM, and diagrams beside oxidd and dd."""
+
+import functools
+import math
+import subprocess
+import tempfile
+from pathlib import Path
+from xml.etree import ElementTree
+
+import repyability
+from graphillion import GraphSet
+
+import cutwise
+from harness import isolated, main, network, row, table, timed, times, two_terminal
+
+
+def by_repyability(graph, source, target):
+    links = {edge: (*edge, 0.1) for edge in graph.edges}
+    return float(repyability.Network(links, source, target).sf())
+
+
+def by_graphillion(graph, source, target):
+    GraphSet.set_universe(list(graph.edges))
+    return GraphSet.reliability(dict.fromkeys(graph.edges, 0.9), [source, target])
+
+
+def networks():
+    """Two-terminal networks at p = 0.9"""
+    table(
+        "Network",
+        "RePyability, s",
+        "Graphillion, s",
+        "cutwise, s",
+        "Over the faster",
+        "With importance, s",
+    )
+    for name in ("germany50", "giul39", "pioro40", "grid10"):
+        ends = network(name)
+        rivals = [
+            isolated(lambda run=run, e=ends: timed(lambda: run(*e)), 45)
+            for run in (by_repyability, by_graphillion)
+        ]
+        ours, detailed = (
+            timed(
+                lambda e=ends, i=i: cutwise.reliability(
+                    cutwise.TwoTerminal(*e, p=0.9), importance=i
+                ),
+                5,
+            )
+            for i in (False, True)
+        )
+        finished = [rival[2] for rival in rivals if rival]
+        assert all(math.isclose(value, ours[1].reliability, rel_tol=1e-9) for _, value in finished)
+        cells = [rival[2][0] if rival else "over 15" for rival in rivals]
+        row(name, *cells, ours[0], times(min(finished)[0] / ours[0]), detailed[0])
+
+
+def large():
+    """Large grids"""
+    table("Grid", "Reliability", "Seconds", "Peak MB")
+    cutwise.reliability(two_terminal("grid3", p=0.9))
+    for size in (11, 12, 13):
+        seconds, peak, result = isolated(
+            lambda n=size: cutwise.reliability(two_terminal(f"grid{n}", p=0.9)), 600
+        )
+        assert result.exact
+        row(f"{size}×{size}", f"{result.reliability:.15f}", seconds, round(peak))
+
+
+def trees(data):
+    for path in sorted((data / "aralia").glob("*.xml")):
+        if "<not>" not in path.read_text():
+            yield path, cutwise.load(path)
+
+
+def by_scram(path):
+    """Its own report of the time spent on analysis, and the probability."""
+    with tempfile.TemporaryDirectory() as folder:
+        flags = [
+            "--bdd",
+            "--probability",
+            "true",
+            "--limit-order",
+            "1",
+            "-o",
+            Path(folder, "out.xml"),
+        ]
+        subprocess.run(["scram", *flags, path], check=True)
+        report = ElementTree.parse(flags[-1])
+    seconds = sum(float(part.text) for part in report.find(".//calculation-time"))
+    return seconds, float(report.find(".//sum-of-products").get("probability"))
+
+
+def aralia(data):
+    """The coherent Aralia trees, in seconds"""
+    table("Tree", "SCRAM", "cutwise", "With importance", "Counting cuts", "Bounds")
+    totals = [0.0] * 5
+    for path, tree in trees(data):
+        theirs, wanted = min(by_scram(path) for _ in range(2))
+        ours, result = timed(lambda t=tree: cutwise.reliability(t))
+        assert math.isclose(result.unreliability, wanted, rel_tol=1e-5)
+        more = (
+            lambda t=tree: cutwise.reliability(t, importance=True),
+            lambda t=tree: cutwise.cuts(t, count=True),
+        )
+        limits = timed(lambda t=tree: cutwise.bounds(t, time_limit=60), 1)
+        cells = [theirs, ours, *(timed(work, 2)[0] for work in more), limits[0]]
+        totals = [a + b for a, b in zip(totals, cells, strict=True)]
+        row(path.stem, *cells[:-1], cells[-1] if limits[1].exact else "stopped at 60")
+    row("Total", *totals)
+
+
+def build_with(tree, variable, true, false):
+    """The top event's diagram, with events in depth-first order."""
+
+    @functools.cache
+    def built(name):
+        if name not in tree.gates:
+            return variable(name)
+        k, inputs = tree.gates[name]
+        at_least = [true] + [false] * k
+        for done, other in enumerate(map(built, inputs), 1):
+            for j in range(min(k, done), max(0, k - len(inputs) + done - 1), -1):
+                at_least[j] = at_least[j] | (other & at_least[j - 1])
+        return at_least[k]
+
+    return built(tree.top)
+
+
+def by_oxidd(tree):
+    from oxidd.bdd import BDDManager
+
+    manager, q = BDDManager(1 << 26, 1 << 22, 1), []
+
+    def variable(name):
+        q.append(tree.components[name].q)
+        return manager.var(manager.add_vars(1)[0])
+
+    @functools.cache
+    def chance(node):
+        if (children := node.cofactors()) is None:
+            return float(node.valid())
+        return q[node.node_var()] * chance(children[0]) + (1 - q[node.node_var()]) * chance(
+            children[1]
+        )
+
+    return chance(build_with(tree, variable, manager.true(), manager.false()))
+
+
+def by_dd(tree):
+    from dd.cudd import BDD
+
+    manager = BDD()
+    manager.configure(reordering=False)
+
+    def variable(name):
+        manager.declare(name)
+        return manager.var(name)
+
+    @functools.cache
+    def chance(node):
+        q = 1.0 if node.var is None else tree.components[node.var].q
+        plain = 1.0 if node.var is None else q * chance(node.high) + (1 - q) * chance(node.low)
+        return 1 - plain if node.negated else plain
+
+    return chance(build_with(tree, variable, manager.true, manager.false))
+
+
+def libraries(data):
+    """Diagram libraries on the same trees"""
+    table("Library", "Seconds", "Trees unfinished after 60 s")
+    for name, run in (("oxidd", by_oxidd), ("dd (CUDD)", by_dd)):
+        total, unfinished = 0.0, 0
+        for _, tree in trees(data):
+            wanted = cutwise.reliability(tree).unreliability
+            done = isolated(lambda t=tree, r=run: r(t), 60)
+            assert done is None or math.isclose(done[2], wanted, rel_tol=1e-6, abs_tol=1e-12)
+            total, unfinished = total + (done[0] if done else 0), unfinished + (done is None)
+        row(name, total, unfinished)
+
+
+if __name__ == "__main__":
+    main(networks, large, aralia, libraries)
