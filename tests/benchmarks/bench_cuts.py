@@ -101,7 +101,8 @@ def kdl(data):
     table("Failing", "Cuts", "Seconds", "Peak MB")
     script = (
         "import cutwise, resource, sys, time; started = time.time();"
-        "system = cutwise.load(sys.argv[1], source='Granite Falls', target='Live Oak', failing=sys.argv[2]);"
+        "system = cutwise.load(sys.argv[1], source='Granite Falls', target='Live Oak', "
+        "failing=sys.argv[2]);"
         "print(cutwise.cuts(system, max_order=4).count, round(time.time() - started, 1),"
         "open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     )
@@ -116,7 +117,8 @@ def cold():
     table("Work", "First ever, s", "Later, s")
     script = (
         "import cutwise, networkx as nx, sys; n = int(sys.argv[1]);"
-        "cutwise.cuts(cutwise.TwoTerminal(nx.grid_2d_graph(n, n), (0, 0), (n - 1, n - 1), failing='nodes'))"
+        "cutwise.cuts(cutwise.TwoTerminal(nx.grid_2d_graph(n, n), (0, 0), (n - 1, "
+        "n - 1), failing='nodes'))"
     )
     for size in (4, 7):
         with tempfile.TemporaryDirectory() as cache:

@@ -77,7 +77,7 @@ def _search(size: int, pairs: list[Pair]) -> list[Pair] | None:
         pending += (state.copy(), state)
         pending[-2].drop(node, other)
         state.take(node, other)
-    return _solve_circuit(pairs)
+    return _solve_circuit(pairs) if all(near) else None
 
 
 def _solve_circuit(pairs: list[Pair]) -> list[Pair] | None:

@@ -1,0 +1,90 @@
+import attrs
+import networkx as nx
+import pytest
+
+import cutwise
+from cutwise.analyses.brute_force import BruteForce
+from cutwise.systems.samples import VARIANTS, sample
+from helpers import bridge, grid
+
+KINDS = [v for v in VARIANTS if not v.startswith("k-out") or v == "k-out-of-n/vote/free"]
+
+
+def with_data(variant, change):
+    model = sample(variant, 6, 1)
+    for part in model["components"].values():
+        part.update(change(part.pop("p")))
+    return cutwise.load(model)
+
+
+@pytest.mark.parametrize("variant", KINDS)
+def test_intervals_against_hailperin(variant):
+    system = with_data(variant, lambda p: {"p": [0.9 * p, p]})
+    result = cutwise.bounds(system, witness=True)
+    assert (result.lower, result.upper) == pytest.approx(BruteForce(system).bounds(), abs=1e-8)
+    assert cutwise.verify(system, result)
+
+
+@pytest.mark.parametrize("variant", KINDS)
+def test_six_digits_at_one_in_a_trillion(variant):
+    """While it stays small, the unreliability is proportional to the q's."""
+    coarse, fine = (with_data(variant, lambda p, s=s: {"q": p * s}) for s in (1e-3, 1e-12))
+    if coarse.works(coarse.components):
+        lower, upper = BruteForce(coarse).bounds()
+        result = cutwise.bounds(fine, witness=True)
+        found = attrs.astuple(result.unreliability)
+        assert found == pytest.approx([(1 - upper) * 1e-9, (1 - lower) * 1e-9], rel=1e-6, abs=1e-22)
+        assert cutwise.verify(fine, result)
+
+
+def test_any_monotone_function():
+    system = cutwise.Monotone(lambda up: "a" in up and len(up) >= 3, ["a", "b", "c", "d"], p=0.9)
+    result = cutwise.bounds(system)
+    assert (result.lower, result.upper) == pytest.approx((0.75, 0.9))
+
+
+def test_verify_catches_a_forged_witness():
+    system = bridge(p=0.9)
+    data = cutwise.bounds(system, witness=True).to_dict()
+    assert cutwise.verify(system, data)
+    assert not cutwise.verify(bridge(p=0.8), data)
+    assert not cutwise.verify(
+        system, data | {"lower": 0.85, "unreliability": {"lower": 0, "upper": 0.15}}
+    )
+
+
+def test_the_weights_prove_the_bound_and_the_gains_are_real():
+    system = grid(3, p=0.99)
+    result = cutwise.bounds(system)
+    assert all(
+        sum(result.weights.lower.get(n, 0) for n in cut) >= 1 - 1e-9
+        for cut in cutwise.cuts(system).sets
+    )
+    for name, gain in result.gains.items():
+        assert (
+            cutwise.bounds(grid(3, p=0.99, components={name: {"p": 1}})).lower
+            >= result.lower + gain - 1e-12
+        )
+
+
+@pytest.mark.parametrize("limit", [0, 0.05, 0.5])
+def test_a_stopped_run_gives_outer_bounds(limit):
+    system = cutwise.AllTerminal(nx.grid_2d_graph(9, 9), q=0.001)
+    best, stopped = (
+        cutwise.bounds(system),
+        cutwise.bounds(system, using="hitting-set", time_limit=limit),
+    )
+    assert not stopped.exact
+    assert stopped.lower <= best.lower + 1e-12 <= stopped.lower + stopped.gap.lower + 1e-9
+    assert stopped.upper >= best.upper
+
+
+@pytest.mark.parametrize(("sets", "value", "cuts"), [([], 0, (frozenset(),)), ([[]], 1, ())])
+def test_constant_systems(sets, value, cuts):
+    system = cutwise.PathSets(sets)
+    result = cutwise.analyze(system)
+    assert (result.bounds.lower, result.bounds.upper, result.reliability.reliability) == (
+        value,
+    ) * 3
+    assert result.cuts.sets == cuts
+    assert "never" in result.bounds.notes[0]

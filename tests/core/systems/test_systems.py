@@ -1,0 +1,95 @@
+import itertools
+import random
+
+import networkx as nx
+import pytest
+
+import cutwise
+from cutwise.analyses.brute_force import BruteForce
+from cutwise.systems import tours
+from cutwise.systems.samples import VARIANTS, sample
+from helpers import bridge
+
+VOTE = {"kind": "k-out-of-n", "k": 2}
+LINK = {"edges": [["Oslo", "Bergen"]], "source": "Oslo", "target": "Bergen"}
+
+
+@pytest.mark.parametrize("variant", [v for v in VARIANTS if not v.startswith("k-out-of-n/s")])
+def test_every_kind_is_monotone(variant):
+    works = BruteForce(cutwise.load(sample(variant, 5, 0))).works
+    assert all(works[up - {name}] <= works[up] for up in works for name in up)
+
+
+@pytest.mark.parametrize("graph_class", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
+def test_any_networkx_class(graph_class):
+    graph = graph_class([(1, 2, {"p": 0.5}), (1, 2, {"p": 0.5}), (3, 2, {"q": 0.1})])
+    system = cutwise.TwoTerminal(graph, "1", 3)
+    assert len(system.components) == 2 + graph.is_multigraph()
+    assert system.works(system.components) != graph.is_directed()
+
+
+def test_edges_are_named_as_written_with_a_number_for_repeats():
+    edges = [
+        ("a", "b"),
+        ("a", "b"),
+        ("b", "a"),
+        {"from": "a", "to": "b", "name": "ferry"},
+        ("a", "b"),
+    ]
+    assert list(cutwise.AllTerminal(edges).components) == ["a-b", "a-b#2", "b-a", "ferry", "a-b#3"]
+
+
+def test_what_fails():
+    assert set(bridge(failing="nodes").components) == {"x", "y"}
+    assert len(bridge(failing="both", terminals_fail=True).components) == 9
+
+
+def test_q_is_kept_as_given():
+    assert bridge(q=1e-17).components["s-x"].q == 1e-17
+    assert bridge(p=0.999999999999).components["s-x"].q == 1e-12
+
+
+def test_thresholds_add_as_written():
+    system = cutwise.Threshold(0.8, {"a": {"weight": 0.1}, "b": {"weight": 0.7}})
+    assert system.works({"a", "b"})
+
+
+@pytest.mark.parametrize("branches", [0, 2000], ids=["cp-sat", "search"])
+@pytest.mark.parametrize("directed", [False, True])
+def test_tours_against_permutations(directed, branches, monkeypatch):
+    monkeypatch.setattr(tours, "_BRANCHES", branches)
+    rng = random.Random(0)
+    pool = list((itertools.permutations if directed else itertools.combinations)(range(6), 2))
+    for _ in range(60):
+        pairs = rng.sample(pool, 14 if directed else 9)
+        arcs = {*pairs, *(() if directed else (pair[::-1] for pair in pairs))}
+        orders = itertools.permutations(range(1, 6))
+        exists = any(arcs.issuperset(itertools.pairwise((0, *order, 0))) for order in orders)
+        tour = tours.find_tour(6, pairs, directed)
+        assert bool(tour) == exists
+        assert not tour or nx.is_isomorphic(nx.Graph(tour), nx.cycle_graph(6))
+
+
+@pytest.mark.parametrize(
+    ("model", "words"),
+    [
+        (VOTE | {"components": {"pump": {"p": 1.2}, "b": {}}}, "pump.*1.2"),
+        (VOTE | {"components": {"pump": {"p": [0.9, 0.5]}, "b": {}}}, "pump.*reversed"),
+        (VOTE | {"components": {"pump": {"p": 0.9, "q": 0.3}, "b": {}}}, "add up to 1"),
+        (VOTE | {"components": {"pump": {"p": float("nan")}, "b": {}}}, "finite"),
+        (VOTE | {"components": {"pump": {"cots": 1}, "b": {}}}, "cots.*cost"),
+        (VOTE | {"components": {"a": {"after": ["b"]}, "b": {"after": ["a"]}}}, "cycle"),
+        (VOTE | {"components": {"a": {"after": ["valv"]}, "valve": {}}}, "valv.*valve"),
+        (VOTE | {"components": ["a"]}, "k = 2 is more than the 1"),
+        ({"kind": "k-of-n"}, "k-out-of-n"),
+        (LINK | {"target": "Bergn"}, "Bergn.*Bergen"),
+        (LINK | {"target": "Oslo"}, "both 'Oslo'"),
+        (LINK | {"components": {"Oslo-Bodo": {}}}, "Oslo-Bodo"),
+        (LINK | {"format_version": 2}, "Upgrade"),
+        ({"kind": "matroid", "field": 4, "components": {"a": {"vector": [1]}}}, "prime"),
+        ({"gates": {"top": {"type": "xor", "inputs": ["a", "b"]}}}, "top.*not coherent"),
+    ],
+)
+def test_errors_name_the_cause(model, words):
+    with pytest.raises(cutwise.InputError, match=words):
+        cutwise.load(model)

@@ -1,0 +1,47 @@
+"""Models and paths that many tests use."""
+
+import json
+import sys
+from pathlib import Path
+
+import networkx as nx
+
+import cutwise
+from cutwise.systems.samples import sample
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = ROOT / "docs" / "examples"
+ABILENE, PUMPS, COOLING = (EXAMPLES / f"{name}.toml" for name in ("abilene", "pumps", "cooling"))
+SAMPLE_PLUGIN = (EXAMPLES / "sample-plugin" / "cutwise_sample.py").read_text()
+COMMAND = [sys.executable, "-m", "cutwise"]
+BRIDGE = [("s", "x"), ("s", "y"), ("x", "y"), ("x", "t"), ("y", "t")]
+
+
+def bridge(**options):
+    return cutwise.TwoTerminal(BRIDGE, "s", "t", **options)
+
+
+def grid(size, **options):
+    graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(size, size))
+    return cutwise.TwoTerminal(graph, 0, size * size - 1, **options)
+
+
+def grid_file(size):
+    """A model file of a grid from corner to corner."""
+    system = grid(size)
+    edges = [[edge.tail, edge.head] for edge in system.edges]
+    return write("grid.json", {"edges": edges, "source": system.source, "target": system.target})
+
+
+def systems(variant, size, count):
+    """Seeded random systems that can both work and fail."""
+    built = (cutwise.load(sample(variant, size, seed)) for seed in range(count))
+    return [s for s in built if s.works(s.components) and not s.works(())]
+
+
+def write(name, content):
+    path = Path(name)
+    if isinstance(content, dict):
+        content = json.dumps(content)
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return path
