@@ -39,6 +39,9 @@ def exact_cost(walker: Walker, start: Node, max_states: int | None) -> Cost | No
     whole = start.mask.bit_count() == len(walker.names)
     if isinstance(walker.policy, FixedOrder) and isinstance(walker.system, KOutOfN) and whole:
         return _fixed_order(walker, walker.policy.order, walker.system.k)
+    uncertain = isinstance(walker.system, KOutOfN) and all(c.p and c.q for c in walker.parts)
+    if uncertain and (start.needed or 0) * start.spare > state_budget(walker, max_states):
+        return None  # each count of successes and failures is a state of its own
     return restarting(lambda: _propagate(walker, start, state_budget(walker, max_states)))
 
 

@@ -84,14 +84,17 @@ def inspect(
     with clock.limit(time_limit):
         try:
             run = Inspection(system, known or {}, using, selector)
-            steps = run.plan(depth, max_states) if plan else None
+            steps = None
+            with clock.limit(clock.time_left() * 0.7), suppress(TimeUp):
+                steps = run.plan(depth, max_states) if plan else None
             result = run.evaluate(max_states, seed)
         except TimeUp:
-            note = f"The time limit passed before a {'plan' if plan else 'policy'} was found."
+            note = "The time limit passed before a policy was found."
             return InspectionResult(None, None, False, None, False, None, notes=(note,))
         if result.expected_cost is not None and not result.optimal:
             result = run.with_lower_bound(result)
-    return attrs.evolve(result, plan=steps)
+    late = ("The time limit passed before the plan was written out.",) * (plan and steps is None)
+    return attrs.evolve(result, plan=steps, notes=result.notes + late)
 
 
 class Inspection:

@@ -156,6 +156,7 @@ def survey(request: Request, shown: int) -> SetsResult:
     if counted.complete or TIME_NOTE not in counted.notes:
         return attrs.evolve(counted, sets=smallest)
     if finished is None or not finished.count:
-        return attrs.evolve(lowest if lowest.count else sample, complete=False, notes=(TIME_NOTE,))
+        notes = (TIME_NOTE, "There may be smaller sets than these.")
+        return attrs.evolve(lowest if lowest.count else sample, complete=False, notes=notes)
     note = f"Out of time: sets of order above {finished.max_order} are left out."
     return attrs.evolve(finished, sets=below[:shown], complete=False, notes=(note,))

@@ -73,7 +73,7 @@ def _find(side: Side, files: list[Path], model: ModelFlags, flags: SetFlags, run
     streamed = not (at_once or abridged)
 
     def status() -> str:
-        return f"{request.found:,} sets so far" if request.found else "Working"
+        return f"Found {request.found:,} so far" if request.found else "Working"
 
     with clock.limit(run.time_limit), progress(status, shown=not (streamed and out.isatty())):
         if at_once:
