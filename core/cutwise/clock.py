@@ -4,6 +4,7 @@ The deadline lives in a context variable, so an algorithm honours it without tak
 """
 
 import math
+import numbers
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -45,8 +46,8 @@ def deadline_after(seconds: float | None) -> float:
     """When a limit that starts now would end. An enclosing limit still applies."""
     if seconds is None:
         return _deadline.get()
-    if not seconds >= 0:
-        raise InputError(f"the time limit must be 0 seconds or more, not {seconds}")
+    if not (isinstance(seconds, numbers.Real) and seconds >= 0):
+        raise InputError(f"the time limit must be 0 seconds or more, not {seconds!r}")
     return min(_deadline.get(), now() + seconds)
 
 

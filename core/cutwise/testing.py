@@ -9,7 +9,7 @@ from typing import Any
 
 from cutwise.analyses.bounds import bounds
 from cutwise.analyses.brute_force import BruteForce
-from cutwise.analyses.comparison.referee import set_faults
+from cutwise.analyses.comparison.faults import set_faults
 from cutwise.analyses.cuts import find_sets
 from cutwise.analyses.inspection import Inspection
 from cutwise.analyses.reliability import reliability

@@ -119,9 +119,10 @@ class _Side:
         self.problem = Problem(system, side)
         step = 1 if side == Side.PATHS else -1
         ranges = {name: part.ranges()[::step] for name, part in system.components.items()}
-        self._slack = {name: absent[0] for name, (_, absent) in ranges.items()}
-        self._in_turn = witness and math.fsum(self._slack.values()) <= 1
         capacities = {name: present[1] for name, (present, _) in ranges.items()}
+        self._slack = {name: absent[0] for name, (_, absent) in ranges.items() if capacities[name]}
+        small = max(self._slack.values(), default=1) < 0.5
+        self._in_turn = witness and small and math.fsum(self._slack.values()) <= 1
         self.packer = Packer(system, side, capacities, direct, witness and not self._in_turn)
         self.optimizer: ClutterOptimizer | None = None
         self._essential: float | None = None
@@ -149,6 +150,8 @@ class _Side:
     def _largest_essential_slack(self) -> float:
         """The most slack of a component that is in every set. No set occurs while it is absent."""
         system, side = self.problem.system, self.problem.side
+        if not system.holds(side, self._slack):
+            return 1.0
         bound = 1 - self.packer.attained + _ROUNDED_AWAY
         suspects = [name for name, slack in self._slack.items() if 0 < slack <= bound]
         suspects.sort(key=self._slack.__getitem__, reverse=True)
@@ -208,6 +211,8 @@ class _Side:
         return tuple(Scenario(mass, tuple(sorted(cut))) for cut, mass in largest([*masses.items()]))
 
     def witness(self) -> tuple[Scenario, ...]:
-        if self._in_turn and self._essential is not None:
-            return one_at_a_time(self.problem.side, self._slack, self._essential)
-        return from_packing(self.problem.system, self.problem.side, self.packer.sets)
+        if self._in_turn and self._essential is not None and self._essential < 1:
+            never = self.packer.capacities.keys() - self._slack.keys()
+            return one_at_a_time(self.problem.side, self._slack, self._essential, never)
+        left = self._essential if self._pinned else None
+        return from_packing(self.problem.system, self.problem.side, self.packer.sets, left)

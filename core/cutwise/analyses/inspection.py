@@ -21,6 +21,7 @@ from cutwise.extension.strategy import InspectionStrategy, Policy
 from cutwise.formats.loading import Model, as_system
 from cutwise.formats.plan import Plan
 from cutwise.systems.base import System
+from cutwise.systems.values import as_table
 from cutwise.systems.voting import KOutOfN
 
 
@@ -103,10 +104,18 @@ class Inspection:
     def __init__(
         self, system: System, known: Mapping[str, bool], using: object, selector: Selector
     ) -> None:
+        known = as_table(known, "known")
+        if isinstance(using, Plan):
+            if clash := [
+                name for name in using.known if known.get(name) == (not using.known[name])
+            ]:
+                raise InputError(f"the plan was made for the opposite result of {clash[0]!r}")
+            known = {**using.known, **known}
         _check(system, known)
+        self._known = {name: bool(works) for name, works in known.items()}
         self._selector = selector
         self._strategy: InspectionStrategy | None = None
-        self._optimal, self._given = False, bool(known)
+        self._optimal = False
         if isinstance(using, Plan):
             self.walker = Walker(system, plan_policy(using, system), "the saved plan")
             self.walker.merging &= not known
@@ -148,13 +157,14 @@ class Inspection:
 
     def plan(self, depth: int | None, max_states: int | None) -> Plan:
         with self._running():
-            return build_plan(self.walker, self.start, depth, max_states)
+            plan = build_plan(self.walker, self.start, depth, max_states)
+        return attrs.evolve(plan, known=self._known)
 
     def evaluate(self, max_states: int | None, seed: int) -> InspectionResult:
         if isinstance(self.start, bool):
             verdict = "works" if self.start else "is down"
             settled = f"The results in hand show that the system {verdict}."
-            note = settled if self._given else constant_note(self.start)
+            note = settled if self._known else constant_note(self.start)
             return InspectionResult(
                 0.0, None, True, 0.0, True, None, None, self.start, notes=(note,)
             )

@@ -52,6 +52,8 @@ class SetsResult(Result):
     def _title(self) -> str:
         total = figures.count(self.count, f"minimal {self.side[:-1]} set")
         scope = "" if self.max_order is None else f" up to order {self.max_order}"
+        if not (self.count or self.complete):
+            return f"no minimal {self.side[:-1]} set{scope} found so far"
         return total + scope + ("" if self.complete else " (incomplete)")
 
 

@@ -64,7 +64,7 @@ def _choices(plan: Plan, walker: Walker) -> dict[Hashable, str]:
     """The test for each merged state. Empty if the plan tells merged states apart."""
     table: dict[Hashable, str] = {}
     consistent, seen = walker.merging, set()
-    pending = [(plan.start, walker.start({}))]
+    pending = [(plan.start, walker.start(plan.known))]
     while pending:
         checkpoint()
         branch, node = pending.pop()

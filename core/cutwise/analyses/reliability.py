@@ -59,6 +59,8 @@ class ReliabilityResult(Result):
 
     def _levels(self) -> list[Level]:
         label = "independent" if self.exact else "independent (estimate)"
+        if self.confidence and self.unreliability == 0:  # no failure was sampled
+            return [("independent, at least (95%)", 1 - self.confidence[1], self.confidence[1])]
         match self.reliability, self.unreliability:
             case float(up), float(down):
                 return [(label, up, down)]
@@ -113,14 +115,14 @@ def reliability(
             found = [Evaluation(float(constant), float(not constant), birnbaum={}, if_working={})]
             return _result(system, found, importance, None, True, [constant_note(constant)])
         exact, found = evaluator.is_exact(problem), []
-        if importance and not exact:
+        if importance and not exact and named:
             raise Declined("importance needs an exact evaluator")
         try:
             # An exact method that `auto` picked leaves some time for a simulation.
-            with clock.limit(clock.time_left() * (0.7 if exact and not named else 1)):
+            with clock.limit(clock.time_left() * (0.6 if exact and not named else 1)):
                 for case in cases:
                     with clock.limit(clock.time_left() / (1 if found or exact else len(cases))):
-                        found.append(_evaluate(evaluator, case, importance))
+                        found.append(_evaluate(evaluator, case, importance and exact))
         except TimeUp:
             late.append(evaluator.name)
             clock.checkpoint()
@@ -128,7 +130,8 @@ def reliability(
         notes = (
             [] if exact else [" ".join(["This is an estimate.", *(f"{r}." for r in passed_over)])]
         )
-        return _result(system, found, importance, describe(evaluator), exact, notes)
+        notes += ["Importance needs an exact evaluator."] * (importance and not exact)
+        return _result(system, found, importance and exact, describe(evaluator), exact, notes)
 
     with clock.limit(time_limit):
         try:

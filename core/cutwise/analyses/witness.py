@@ -33,11 +33,12 @@ class _Slice:
 
 
 def from_packing(
-    system: System, side: Side, packing: Iterable[tuple[frozenset[str], float]]
+    system: System, side: Side, packing: Iterable[tuple[frozenset[str], float]], left: float | None
 ) -> tuple[Scenario, ...]:
     """Give each packed set its mass, then add failures until every marginal is in range.
 
     The additions cannot move the reliability, or the packing would not have been the largest.
+    `left` is the mass outside the packing, if that is known to more digits than its complement.
     """
     owed = {name: part.ranges()[1][0] for name, part in system.components.items()}
     packed: deque[_Slice] = deque()
@@ -48,7 +49,7 @@ def from_packing(
             packed.append(_Slice(mass, set(members)))
             for name in members:
                 owed[name] -= mass
-    rest = deque([_Slice(max(0.0, 1 - math.fsum(piece.mass for piece in packed)), set())])
+    rest = deque([_Slice(left or max(0.0, 1 - math.fsum(piece.mass for piece in packed)), set())])
     for name, debt in owed.items():
         checkpoint()
         noise = 1e-12 * system.components[name].ranges()[1][0]
@@ -73,11 +74,14 @@ def _fail_within(group: deque[_Slice], name: str, debt: float, noise: float) -> 
     return debt
 
 
-def one_at_a_time(side: Side, slack: Weights, essential: float) -> tuple[Scenario, ...]:
+def one_at_a_time(
+    side: Side, slack: Weights, essential: float, never: set[str]
+) -> tuple[Scenario, ...]:
     """A witness for when the components can leave the side's sets in turn.
 
     `slack` is how often each must be absent from them. Those with more slack than `essential`
-    are harmless alone. The others are absent together, which costs only `essential`.
+    are harmless alone. The others are absent together, which costs only `essential`. Those in
+    `never` are always absent.
     """
     absences = [(mass, {name}) for name, mass in slack.items() if mass > essential]
     together = {name for name, mass in slack.items() if mass <= essential}
@@ -89,8 +93,8 @@ def one_at_a_time(side: Side, slack: Weights, essential: float) -> tuple[Scenari
         together.remove(name)
     absences.append((1 - math.fsum(mass for mass, _ in absences), set()))
     if side == Side.CUTS:
-        absences = [(mass, slack.keys() - absent) for mass, absent in absences]
-    return _scenarios(absences)
+        return _scenarios((mass, slack.keys() - absent) for mass, absent in absences)
+    return _scenarios((mass, absent | never) for mass, absent in absences)
 
 
 def _scenarios(slices: Iterable[tuple[float, set[str]]]) -> tuple[Scenario, ...]:
@@ -148,14 +152,18 @@ def _faults(system: System, data: Mapping[str, Any], bound: str) -> Iterable[str
         yield f"the probabilities add up to {up + down}"
     for name, part in system.components.items():
         low, high = part.ranges()[1]
-        if not _within(chance := math.fsum(failures[name]), low, high):
+        if not _within(chance := math.fsum(failures[name]), low, high, bound):
             yield f"{name} fails with probability {chance}, outside [{low}, {high}]"
     claimed = data["unreliability"]["upper" if bound == "lower" else "lower"]
     gap = data["gap"][bound]
-    if not (_within(down, claimed - gap, claimed + gap) and abs(up - data[bound]) <= gap + 1e-7):
+    if not (
+        _within(down, claimed - gap, claimed + gap, bound) and abs(up - data[bound]) <= gap + 1e-7
+    ):
         yield f"the unreliability is {down}, not {claimed}"
 
 
-def _within(value: float, low: float, high: float) -> bool:
+def _within(value: float, low: float, high: float, bound: str) -> bool:
     rounding = 1e-14 if high > 1e-9 or high == 0 else 1e-3 * high
+    if bound == "upper":  # its masses are near 1, and cannot be told apart more finely
+        rounding = max(rounding, 1e-15)
     return low * (1 - 1e-6) - rounding <= value <= high * (1 + 1e-6) + rounding

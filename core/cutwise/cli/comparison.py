@@ -94,6 +94,6 @@ def _view(result: CompareResult) -> list[RenderableType]:
     if result.reused:
         view += notes([f"{result.reused:,} saved runs were reused. --fresh runs them again."])
     if result.agree:
-        return [*view, "", "All answers that claim to be exact agree."]
+        return [*view, "", result._verdict()]
     faults = [indented(f"{item.model}: {item.message}", "red") for item in result.disagreements]
     return [*view, "", heading("Disagreements", f"{len(faults):,}"), *faults[:_ROWS]]

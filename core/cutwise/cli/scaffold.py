@@ -30,7 +30,9 @@ def new_plugin(
     if family not in FAMILIES:
         raise unknown("family", family, FAMILIES)
     if not re.fullmatch(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*", name) or name in ("auto", "plugins"):
-        raise InputError(f"{name!r} cannot name a plugin. Use small letters, digits and hyphens.")
+        raise InputError(
+            f"{name!r} cannot name a plugin. Use a name such as my-rule, and not auto or plugins."
+        )
     for entry in installed_registry()._family(family):
         if entry.name == name:
             raise InputError(

@@ -96,7 +96,8 @@ class Registry:
                     self._add(algorithm, hooks.HOOKS[hook], name, distribution, version)
 
     def _add(self, algorithm: Any, base: type, name: str, distribution: str, version: str) -> None:
-        with self._isolated(str(getattr(algorithm, "name", name)), distribution):
+        own = getattr(algorithm, "name", None)
+        with self._isolated(own if isinstance(own, str) else name, distribution):
             _validate(algorithm, base)
             entry = Entry(algorithm, distribution, version)
             if entry not in self._entries:

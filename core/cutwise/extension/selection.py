@@ -34,13 +34,19 @@ installed_registry = functools.cache(Registry.installed)
 class Selector:
     registry: Registry
     config: Config
+    _configured: dict[int, str] = attrs.field(factory=dict)  # where each instance was asked for
 
     @classmethod
     def create(cls, registry: Registry | None, config: ConfigSource) -> "Selector":
         if (outer := _active.get()) and registry is None and config is None:
             # An algorithm is solving a subproblem, which the user's choices were not meant for.
             return cls(outer.registry, attrs.evolve(outer.config, choices={}))
-        return cls(registry or installed_registry(), load_config(config))
+        selector = cls(registry or installed_registry(), load_config(config))
+        for name in () if registry or outer else selector.config.disabled:
+            offered: list[Any] = [*selector.registry._family(None), *selector.registry._broken]
+            if not any(name in (item.name, f"{item.distribution}:{item.name}") for item in offered):
+                warn(f"{selector.config.origin} disables {name!r}, which is not installed")
+        return selector
 
     def named(self, family: type[A], section: str, using: object) -> A | None:
         """The algorithm that the caller or the config asks for. None means `auto`."""
@@ -53,9 +59,11 @@ class Selector:
         if using is not None:
             raise InputError(f"using must be a name or a {family.__name__}, not {brief(using)}")
         text, options = self.config.choices.get(section, ("auto", {}))
-        with located(f"{self.config.origin}: [{section}]"):
+        with located(place := f"{self.config.origin}: [{section}]"):
             name, inline = parse_choice(text)
-            return self._build(family, name, {**options, **inline})
+            algorithm = self._build(family, name, {**options, **inline})
+        self._configured[id(algorithm)] = place
+        return algorithm
 
     def _build(self, family: type[A], name: str, options: dict[str, Any]) -> A | None:
         if name == "auto":
@@ -102,7 +110,11 @@ class Selector:
         """
         reasons = [] if passed_over is None else passed_over
         if named is not None and (reason := self.refusal(named, problem)):
-            raise Declined(f"{named.name} declines: {reason}")
+            place = self._configured.get(id(named))
+            remedy = (
+                f". It is chosen in {place}. Pass --using auto to override that." if place else ""
+            )
+            raise Declined(f"{named.name} declines: {reason}{remedy}")
         for algorithm in self.ranked(family, problem) if named is None else [named]:
             try:
                 with self.running(algorithm):

@@ -1,5 +1,6 @@
 """What every graph file boils down to, and how it becomes a model."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
@@ -12,6 +13,7 @@ from cutwise.systems.network import GRAPH_DATA
 from cutwise.systems.values import as_name
 
 Attributes = Mapping[str, Any]
+_LIKE_A_CHANCE = re.compile(r"P|Q|(?i:(un)?(availability|reliability)|.*probability|prob)")
 _COORDINATES = (("Longitude", "Latitude"), ("longitude", "latitude"), ("lon", "lat"), ("x", "y"))
 
 
@@ -34,9 +36,12 @@ class Graph:
         self.edges.append((*ends, attributes))
 
     def to_model(self, p_from: str | None) -> dict[str, Any]:
-        if p_from is not None:
-            everything = [*self.nodes.values(), *(edge[2] for edge in self.edges)]
-            present = sorted({key for attributes in everything for key in attributes})
+        everything = [*self.nodes.values(), *(edge[2] for edge in self.edges)]
+        present = sorted({key for attributes in everything for key in attributes})
+        if p_from is None:
+            for key in (key for key in present if _LIKE_A_CHANCE.fullmatch(key)):
+                warn(f"the attribute {key!r} is not read. If it holds p, pass --p-from.")
+        else:
             if p_from not in present:
                 with located("--p-from"):
                     raise unknown("attribute", p_from, present)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from cutwise.errors import InputError, listing, located
+from cutwise.errors import InputError, listing, located, unknown, warn
 from cutwise.formats.documents import parse_json, parse_toml, parse_xml
 from cutwise.formats.gml import read_gml
 from cutwise.formats.graphml import read_graphml
@@ -121,6 +121,11 @@ def _table_model(tables: list[Table], overrides: Mapping[str, Any]) -> dict[str,
     model: dict[str, Any] = {}
     for table in tables:
         model |= {"edges": table.rows} if table.lists_edges else {"components": table.components()}
+    arcs = {(row["from"], row["to"]) for row in model.get("edges", ()) if row["from"] != row["to"]}
+    if arcs and arcs == {arc[::-1] for arc in arcs} and not overrides.get("directed"):
+        warn(
+            "every link is listed in both directions, so it counts twice. Did you mean --directed?"
+        )
     if "edges" not in model and not overrides.keys() & {"k", "threshold", "kind"}:
         raise InputError(
             "this table lists components, so say how many must work with --k. "
@@ -146,6 +151,12 @@ def _override(
         own = model.get("components", {})
         if not isinstance(own, Mapping):
             own = {str(name): {} for name in as_list(own, "components")}
+        # Where the list of components is the whole structure, a slip must not add one.
+        whole = own and model.keys().isdisjoint(("edges", "sets", "gates", "parts"))
+        for name in components if whole else ():
+            if name not in own and str(name) not in map(str, own):
+                with located("--components"):
+                    raise unknown("component", name, list(map(str, own)))
         model["components"] = dict(own) | {
             name: _overlay(own.get(name, {}), table, f"component {name!r}")
             for name, table in components.items()

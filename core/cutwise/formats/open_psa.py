@@ -11,6 +11,7 @@ from cutwise.systems.fault_tree import NOT_COHERENT
 
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 _EVENTS = ("gate", "basic-event", "house-event")
+_HOURS = {"hours": 1, "hours-1": 1, "years": 8760, "years-1": 1 / 8760, "fit": 1e-9}
 _REMARKS = ("label", "attributes")
 _ALWAYS, _NEVER = {"type": "and", "inputs": []}, {"type": "or", "inputs": []}
 
@@ -30,6 +31,7 @@ class _Reader:
         self.mission_time = mission_time
         self.events: dict[str, tuple[str, Element | None]] = {}
         self.parameters: dict[str, Element | None] = {}
+        self.units: dict[str, str | None] = {}
         self.gates: dict[str, dict[str, Any]] = {}
         self.used: dict[str, None] = {}
 
@@ -49,7 +51,7 @@ class _Reader:
             if next(content, None) is not None:
                 raise InputError(f"{sort} {name!r} has more than one definition inside it")
             if sort == "parameter":
-                self.parameters[name] = body
+                self.parameters[name], self.units[name] = body, element.get("unit")
             else:
                 self.events[name] = (sort, body)
 
@@ -122,8 +124,18 @@ class _Reader:
         arguments = [self._number(argument) for argument in _content(expression)]
         if len(arguments) != 2 or min(arguments) < 0:
             raise InputError("<exponential> takes a failure rate and a time, neither negative")
-        exposure = arguments[0] * arguments[1]
+        per, of = (_HOURS.get(self._unit(argument) or "") for argument in _content(expression))
+        if (per is None) != (of is None) and (per or of) != 1:
+            raise InputError(
+                "only one of the rate and the time has a unit. Give both, or use hours."
+            )
+        exposure = arguments[0] * arguments[1] * (per or 1) * (of or 1)
         return {"p": math.exp(-exposure), "q": -math.expm1(-exposure)}
+
+    def _unit(self, expression: Element) -> str | None:
+        if expression.tag == "parameter":
+            return self.units[expression.get("name", "").strip()] or expression.get("unit")
+        return expression.get("unit", "hours" if "mission-time" in expression.tag else None)
 
     def _resolve(self, expression: Element) -> Element:
         trail: dict[str, None] = {}
@@ -136,7 +148,10 @@ class _Reader:
             if (body := self.parameters[name]) is None:
                 raise InputError(f"parameter {name!r} has no value")
             trail[name], expression = None, body
-        self.parameters.update(dict.fromkeys(trail, expression))  # keeps long chains linear
+        unit = None
+        for name in reversed(trail):  # a shortcut for next time keeps long chains linear
+            unit = self.units[name] or unit
+            self.parameters[name], self.units[name] = expression, unit
         return expression
 
     def _number(self, expression: Element) -> float:

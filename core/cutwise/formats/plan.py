@@ -12,7 +12,7 @@ import attrs
 from cutwise.errors import InputError, brief, located
 from cutwise.formats.documents import parse_json
 from cutwise.formats.text import read_text, write_text
-from cutwise.systems.values import as_list, as_name, as_table
+from cutwise.systems.values import as_flag, as_list, as_name, as_table
 
 PLAN_VERSION = 1
 Branch = int | Literal["works", "fails", "more"]
@@ -35,6 +35,8 @@ class Plan:
 
     start: Branch
     steps: tuple[Step, ...] = attrs.field(repr=lambda steps: f"<{len(steps)} steps>")
+    known: Mapping[str, bool] = attrs.field(factory=dict)
+    """The results that were in hand when the plan was made."""
 
     def next(self, results: Mapping[str, bool]) -> str | bool:
         """The component to test next given these results, or whether the system works."""
@@ -54,6 +56,7 @@ class Plan:
         if suffix == ".json":
             steps = ",\n".join(json.dumps(attrs.asdict(step)) for step in self.steps)
             head = f'"format": "cutwise-plan", "format_version": {PLAN_VERSION}'
+            head += f', "known": {json.dumps(dict(self.known))}'
             text = f'{{{head}, "start": {json.dumps(self.start)}, "steps": [\n{steps}\n]}}\n'
         else:
             text = self.to_dot() if suffix in (".dot", ".gv") else self.to_mermaid()
@@ -75,7 +78,11 @@ class Plan:
                         _branch(step.get(way), number, len(listed)) for way in ("up", "down")
                     )
                     steps.append(Step(as_name(step.get("test"), "test"), up, down))
-            return cls(_branch(data.get("start"), -1, len(steps)), tuple(steps))
+            results = as_table(data.get("known", {}), "known")
+            known = {
+                name: as_flag(works, f"the result of {name!r}") for name, works in results.items()
+            }
+            return cls(_branch(data.get("start"), -1, len(steps)), tuple(steps), known)
 
     def to_dot(self) -> str:
         lines = [f"// cutwise plan, format_version {PLAN_VERSION}", "digraph plan {"]

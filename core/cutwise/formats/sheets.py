@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from cutwise.errors import InputError
+from cutwise.errors import InputError, listing, warn
 from cutwise.formats.text import MAX_BYTES, read_bytes, read_text
 from cutwise.systems.values import check_size
 
@@ -58,6 +58,7 @@ def _sheets(data: bytes) -> Iterator[tuple[str, Iterator[Row]]]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             size = sum(member.file_size for member in archive.infolist())
+            merged = _merged_down(archive) if size <= 4 * MAX_BYTES else []
         if size <= 4 * MAX_BYTES:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # about styles, which we do not read
@@ -69,9 +70,18 @@ def _sheets(data: bytes) -> Iterator[tuple[str, Iterator[Row]]]:
         raise InputError(f"not a readable xlsx workbook: {error}") from None
     if size > 4 * MAX_BYTES:
         raise InputError(f"the workbook unpacks past the limit of {4 * MAX_BYTES // 2**20} MiB")
+    if merged:
+        warn(f"the cells {listing(merged)} are merged. Only their first row gets the value.")
     for sheet, twin in zip(values.worksheets, formulas.worksheets, strict=True):
         if sheet.sheet_state == "visible":
             yield sheet.title, _cells(sheet, twin)
+
+
+def _merged_down(archive: zipfile.ZipFile) -> list[str]:
+    """openpyxl's streaming reader does not report merged cells."""
+    sheets = (archive.read(name) for name in archive.namelist() if "/worksheets/" in name)
+    pattern = rb'mergeCell ref="([A-Z]+([0-9]+):[A-Z]+([0-9]+))"'
+    return [m[0].decode() for xml in sheets for m in re.findall(pattern, xml) if m[1] != m[2]]
 
 
 def _cells(sheet: Any, formulas: Any) -> Iterator[Row]:

@@ -38,6 +38,8 @@ _CHANCES = ("p", "q", "low", "high", "mtbf", "mttr")
 _HOURS = {"s": 1 / 3600, "sec": 1 / 3600, "second": 1 / 3600, "min": 1 / 60, "minute": 1 / 60}
 _HOURS |= {"h": 1, "hr": 1, "hour": 1, "d": 24, "day": 24, "week": 168}
 _HOURS |= {"y": 8766, "yr": 8766, "year": 8766}
+_POWERS = dict.fromkeys(("", "-", "0-1", "0..1", "fraction", "p", "q", "up", "works", "working"), 0)
+_POWERS |= {"%": -2, "percent": -2, "‰": -3, "per mille": -3, "ppm": -6}
 _TITLE_ROWS = 30
 
 
@@ -59,6 +61,14 @@ class _Header:
 
     def unit(self, column: str) -> str:
         return _split_title(self.titles[self.places[column]])[1]
+
+    def power(self, column: str) -> int:
+        """The power of ten that a probability's unit stands for."""
+        if column not in ("p", "q", "low", "high"):
+            return 0
+        if (unit := self.unit(column)) not in _POWERS:
+            raise InputError(f"cannot turn {unit!r} into a probability. Use a fraction, % or ppm.")
+        return _POWERS[unit]
 
 
 def read_tables(path: Path, encoding: str | None, p_from: str | None) -> list[Table]:
@@ -144,6 +154,9 @@ def _read_rows(header: _Header, rows: Iterator[Row], comma_splits: bool) -> Tabl
     for line, cells in body:
         if [str(cell) for cell in cells] == header.titles:
             continue  # tables pasted together repeat their header
+        if str(cells[0]).startswith("# "):
+            warn(f"skipping line {line} as a comment")
+            continue
         with located(f"line {line}"):
             if any(cell != "" for cell in cells[max(width, len(header.titles)) :]) or (
                 comma_splits and any(cell != "" for cell in cells[width:])
@@ -178,7 +191,7 @@ def _read_record(header: _Header, cells: list[str | float], mark: str | None) ->
                 )
         elif cell != "":
             with located(f"column {header.titles[place]!r}"):
-                record[column] = _read_number(cell, header.unit(column), mark)
+                record[column] = _read_number(cell, header.power(column), mark)
     if "low" in record or "high" in record:
         if "p" in record or "low" not in record or "high" not in record:
             raise InputError("give either p, or both low and high")
@@ -190,13 +203,11 @@ def _read_record(header: _Header, cells: list[str | float], mark: str | None) ->
     return record
 
 
-def _read_number(cell: str | float, unit: str, mark: str | None) -> float:
-    percent = unit in ("%", "percent")
-    if isinstance(cell, str):
-        return parse_number(cell + "%" if percent and not cell.endswith("%") else cell, mark)
-    if percent and not isinstance(cell, Percent):
-        return float(Decimal(repr(cell)).scaleb(-2))
-    return float(cell)
+def _read_number(cell: str | float, power: int, mark: str | None) -> float:
+    """A cell that shows its own percent sign is not scaled again by its column's."""
+    number = parse_number(cell, mark) if isinstance(cell, str) else float(cell)
+    scaled = isinstance(cell, Percent) or str(cell).endswith("%")
+    return number if scaled or not power else float(Decimal(repr(number)).scaleb(power))
 
 
 def _unit_ratio(mtbf: str, mttr: str) -> float:

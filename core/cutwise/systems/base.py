@@ -3,7 +3,9 @@
 import copy
 import enum
 import graphlib
+import random
 from collections.abc import Callable, Hashable, Iterable, Mapping, Set
+from itertools import pairwise
 from typing import Any, ClassVar, Self, TypedDict, Unpack
 
 from cutwise.clock import checkpoint
@@ -62,6 +64,7 @@ class System:
         checkpoint()
         up = working if isinstance(working, set | frozenset) else frozenset(working)
         if not up <= self._names:
+            as_list(working, "the working components")  # a lone name is a common slip
             raise unknown("component", min(up - self._names, key=str), self.components)
         return self._works(up)
 
@@ -100,7 +103,7 @@ class System:
 
 
 class Monotone(System):
-    """Any monotone function of the set of working components.
+    """Any monotone function of the set of working components. Their names are strings.
 
     >>> system = Monotone(lambda up: "pump" in up and len(up) >= 2, ["pump", "a", "b"], p=0.9)
     >>> system.works({"pump", "b"})
@@ -122,6 +125,20 @@ class Monotone(System):
                 "the function is not monotone: it holds when nothing works but not when "
                 "everything does. It receives the working components, not the failed ones."
             )
+        self._spot_check()
+
+    def _spot_check(self) -> None:
+        """Repair the components in a few random orders. The system must never go down again."""
+        rng, names = random.Random(0), list(self.components)
+        for _ in range(3):
+            rng.shuffle(names)
+            sizes = [*range(0, len(names), 1 + len(names) // 12), len(names)]
+            for (size, before), (_, after) in pairwise((n, self.works(names[:n])) for n in sizes):
+                if before and not after:
+                    shown = listing(sorted(names[:size]))
+                    raise InputError(
+                        f"the function is not monotone: it holds for {{{shown}}}, but not for more"
+                    )
 
     def _works(self, up: Set[str]) -> bool:
         return bool(self.function(frozenset(up)))

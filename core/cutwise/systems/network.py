@@ -91,6 +91,8 @@ class Network(System):
                 raise InputError(f"{node!r} names both a node and an edge. Rename the edge.")
             fields[node] = node_fields[node]
         _overlay(fields, given.pop("components", {}), edge_fields.keys() | node_fields.keys())
+        idle = {"edges": node_fields, "nodes": edge_fields}.get(self.failing, {})
+        _warn_unused([name for name in idle if "p_range" in idle[name]])
         super().__init__(fields, **given)
 
     @property
@@ -170,6 +172,10 @@ def _overlay(fields: dict[str, Fields], components: Components, parts: Set[str])
         else:
             with located("components"):
                 raise unknown("component", name, fields)
+    _warn_unused(perfect)
+
+
+def _warn_unused(perfect: list[str]) -> None:
     if perfect:
         warn(
             f"data for {listing(perfect)} is unused, since they do not fail in this model. "

@@ -75,6 +75,7 @@ class Circuit:
         names, left = sorted(votes, key=votes.__getitem__, reverse=True), sum(votes.values())
         needs = [{quota}]  # before each component, the votes that may still be needed
         for name in names:
+            cutwise.checkpoint()
             left -= votes[name]
             needs.append(
                 {n for need in needs[-1] for n in (need, need - votes[name]) if 0 < n <= left}

@@ -88,3 +88,12 @@ def test_constant_systems(sets, value, cuts):
     ) * 3
     assert result.cuts.sets == cuts
     assert "never" in result.bounds.notes[0]
+
+
+@pytest.mark.parametrize("q", [1e-12, 1e-17])
+@pytest.mark.parametrize("others", [{}, {"b": {"q": 1}}])
+def test_tiny_chances_beside_certain_ones(q, others):
+    system = cutwise.KOutOfN(1, {"a": {"q": q}} | others)
+    result = cutwise.bounds(system, witness=True)
+    assert attrs.astuple(result.unreliability) == pytest.approx((q, q), rel=1e-9, abs=0)
+    assert cutwise.verify(system, result)

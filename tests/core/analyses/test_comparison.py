@@ -119,6 +119,11 @@ def test_the_referee_shows_a_set_and_whose_it_is():
     assert found == {f"unruly:fault={fault}": words for fault, words in faults.items()}
 
 
+def test_a_lone_enumerator_is_spot_checked():
+    result = cutwise.compare("cuts", bridge(), using=Unruly("harmless"))
+    assert [item.set for item in result.disagreements] == [("x-y",)]
+
+
 def test_a_false_claim_of_optimality_is_caught():
     class Boastful(cutwise.InspectionStrategy):
         name = "boastful"

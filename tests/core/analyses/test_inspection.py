@@ -112,3 +112,13 @@ def test_names_stay_text_in_diagrams():
     plan = cutwise.inspect(cutwise.KOutOfN(1, ['a"]; <b>\\'], p=0.5, cost=1), plan=True).plan
     assert r'label="a\"]; <b>\\"' in plan.to_dot()
     assert 'step0["a#34;#93;#59; #60;b#62;#92;"]' in plan.to_mermaid()
+
+
+@pytest.mark.parametrize(("model", "name"), [(PUMPS, "diesel"), (ABILENE, "Seattle-Denver")])
+def test_a_plan_remembers_the_results_it_started_from(model, name):
+    result = cutwise.inspect(model, known={name: False}, plan=True)
+    result.plan.save("plan.json")
+    plan = cutwise.Plan.load("plan.json")
+    assert cutwise.inspect(model, using=plan).expected_cost == pytest.approx(result.expected_cost)
+    with pytest.raises(cutwise.InputError, match="opposite result"):
+        cutwise.inspect(model, using=plan, known={name: True})

@@ -116,6 +116,8 @@ def test_the_flag_beats_the_config_which_beats_pyproject():
 def test_a_named_algorithm_is_never_replaced():
     with pytest.raises(cutwise.Declined, match="separators declines"):
         cutwise.cuts(bridge(), using="separators")
+    with pytest.raises(cutwise.Declined, match=r"chosen in my.toml: \[cuts\]"):
+        cutwise.cuts(bridge(), config=write("my.toml", '[cuts]\nusing = "separators"'))
 
 
 def test_a_named_optimizer_serves_the_sides_it_can():

@@ -92,3 +92,10 @@ def test_entities_are_refused(entity):
         cutwise.load(
             write("tree.xml", f"<!DOCTYPE x [<!ENTITY e {entity}>]><opsa-mef>&e;</opsa-mef>")
         )
+
+
+def test_units_are_converted():
+    rate = '<define-parameter name="r" unit="years-1"><float value="0.1"/></define-parameter>'
+    law = '<exponential><parameter name="r"/><system-mission-time/></exponential>'
+    path = document(gate(A), rate, f'<define-basic-event name="a">{law}</define-basic-event>')
+    assert cutwise.load(path, mission_time=8760).components["a"].p == pytest.approx(math.exp(-0.1))

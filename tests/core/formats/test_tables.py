@@ -2,7 +2,7 @@ import openpyxl
 import pytest
 
 import cutwise
-from helpers import ABILENE, write
+from helpers import ABILENE, PUMPS, write
 
 CLEAN = "name,p,cost,after\npump,0.999,1.5,\nvalve,0.9,2,pump\n"
 
@@ -67,12 +67,36 @@ def test_intervals_and_units():
         ("name,p,availability\npump,0.9,0.8\n", "both give p"),
         ("name,mtbf\npump,10\n", "mttr"),
         ('name,p\n"pump,0.9\nvalve,0.8\n', "quote"),
+        ("name,q (per year)\npump,0.5\n", "per year"),
         ("a,b\n1,2\n", "no header"),
     ],
 )
 def test_what_is_unclear_is_refused(content, words):
     with pytest.raises(cutwise.InputError, match=words):
         components(content)
+
+
+def test_a_probability_in_ppm():
+    assert components("name,Unavailability (ppm)\na,0.5\n")["a"].q == 5e-7
+
+
+def test_a_slip_in_a_table_adds_no_component():
+    with pytest.raises(cutwise.InputError, match="Did you mean 'north'"):
+        cutwise.load(PUMPS, components=write("t.csv", "name,p\nnorht,0.99\n"))
+
+
+def test_doubtful_input_is_reported():
+    book = openpyxl.Workbook()
+    for row in (["name", "p"], ["a", 0.5], ["b"]):
+        book.active.append(row)
+    book.active.merge_cells("B2:B3")
+    book.save("parts.xlsx")
+    with pytest.warns(cutwise.CutwiseWarning, match="B2:B3"):
+        components(None, "parts.xlsx")
+    with pytest.warns(cutwise.CutwiseWarning, match="both directions"):
+        cutwise.load(write("links.csv", "from,to\na,b\nb,a\n"))
+    with pytest.warns(cutwise.CutwiseWarning, match="data for b is unused"):
+        cutwise.load({"edges": [["a", "b"]], "nodes": [{"name": "b", "p": 0.5}]})
 
 
 def test_an_unknown_column_is_reported():

@@ -93,3 +93,8 @@ def test_tours_against_permutations(directed, branches, monkeypatch):
 def test_errors_name_the_cause(model, words):
     with pytest.raises(cutwise.InputError, match=words):
         cutwise.load(model)
+
+
+def test_a_function_that_is_plainly_not_monotone():
+    with pytest.raises(cutwise.InputError, match="not monotone"):
+        cutwise.Monotone(lambda up: len(up) in (1, 3), ["a", "b", "c"])

@@ -63,13 +63,14 @@ def thesis(n: int = 20, k: int = 0, spread: int = 0, seed: int = 0) -> Table:
 def _network(
     nodes: list[Table], edges: list[tuple[int, int]], failing: str, rng: random.Random
 ) -> Table:
-    def data() -> Table:
-        return {"q": round(rng.uniform(0.001, 0.1), 5), "cost": rng.randint(1, 99)}
+    def data(sort: str) -> Table:
+        drawn = {"q": round(rng.uniform(0.001, 0.1), 5), "cost": rng.randint(1, 99)}
+        return drawn if failing in (sort, "both") else {}
 
     return {
         "kind": "two-terminal",
-        "nodes": [node | data() for node in nodes],
-        "edges": [{"from": a, "to": b} | data() for a, b in edges],
+        "nodes": [node | data("nodes") for node in nodes],
+        "edges": [{"from": a, "to": b} | data("edges") for a, b in edges],
         "source": 0,
         "target": len(nodes) - 1,
         "failing": failing,

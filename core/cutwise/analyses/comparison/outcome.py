@@ -70,6 +70,14 @@ class CompareResult(Result):
 
         save_page(path, self._template, self, title)
 
+    def _verdict(self) -> str:
+        """What to say when there is no disagreement."""
+        groups = finished_by_model(self.runs).values()
+        claims = 1 if self.analysis == "inspect" else 2  # any strategy can refute an optimum
+        if any(len(runs) > 1 and sum(run.exact for run in runs) >= claims for runs in groups):
+            return "All answers that claim to be exact agree."
+        return "No exact answer had another to be held against."
+
     def _standings(self) -> tuple[list[str], list[list[str]]]:
         titles = ["algorithm", ">ok", ">declined", ">timeout", ">error", ">seconds", ">wins"]
         titles += [f">% above {'baseline' if self.baseline else 'best'}"] * (

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import attrs
 
+from cutwise.analyses.comparison.faults import Names, flaw_of, set_faults
 from cutwise.analyses.comparison.runs import Run
 from cutwise.formats.figures import members
 from cutwise.systems.base import Side, System
 
-Names = frozenset[str]
 Rerun = Callable[[Run, tuple[int, int]], Sequence[Names] | None]
 _SETS_AT_ONCE = 200_000
 
@@ -39,11 +39,18 @@ def disagreements(
         )
         answers = "; ".join(f"{run.algorithm} gives {_shown(run)}" for run in exact)
         yield from found or [Disagreement(exact[0].model, None, answers)]
+    else:  # they may all be wrong together, or there may be only one
+        yield from (_blame(run, *run.details["fault"]) for run in exact if "fault" in run.details)
+
+
+def _blame(run: Run, fault: str, names: Iterable[str]) -> Disagreement:
+    message = f"{run.algorithm}: the set {members(names)} is {fault}"
+    return Disagreement(run.model, run.algorithm, message, tuple(sorted(names)))
 
 
 def _same(a: Run, b: Run) -> bool:
     if "by_order" in a.details:
-        return a.details == b.details
+        return all(a.details.get(key) == b.details.get(key) for key in ("by_order", "digest"))
     # A bound near 1 is found through its complement, so tiny values only agree absolutely.
     slack = 1e-9 if "upper" in a.details else 0
     pairs = zip(a.details["unreliability"], b.details["unreliability"], strict=True)
@@ -83,36 +90,15 @@ def _wrong_sets(
         }
         votes = Counter(names for sets in lists.values() for names in set(sets))
         agreed = {names for names in votes if votes[names] == len(lists)}
-        right = [names for names in votes if names not in agreed and not _flaw(system, side, names)]
+        right = [
+            names for names in votes if names not in agreed and not flaw_of(system, side, names)
+        ]
         faults = {
             key: next(set_faults(system, side, sets, right, agreed), None)
             for key, sets in lists.items()
         }
         for run in runs:
             if fault := faults.get(run.details["digest"]):
-                message = f"{run.algorithm}: the set {members(fault[1])} is {fault[0]}"
-                yield Disagreement(run.model, run.algorithm, message, tuple(sorted(fault[1])))
+                yield _blame(run, *fault)
         if any(faults.values()):
             return
-
-
-def set_faults(
-    system: System,
-    side: Side,
-    found: Sequence[Names],
-    required: Iterable[Names],
-    trusted: Iterable[Names] = (),
-) -> Iterator[tuple[str, Names]]:
-    """What is wrong with a list of minimal sets, each with a small set that shows it."""
-    times = Counter(found)
-    for names in sorted(times.keys() - set(trusted), key=len):
-        if flaw := _flaw(system, side, names):
-            yield flaw, names
-    yield from (("missing", names) for names in sorted(required, key=len) if names not in times)
-    yield from (("listed twice", names) for names in times if times[names] > 1)
-
-
-def _flaw(system: System, side: Side, names: Names) -> str | None:
-    if not system.holds(side, names):
-        return f"not a {side[:-1]}"
-    return "not minimal" if any(system.holds(side, names - {name}) for name in names) else None

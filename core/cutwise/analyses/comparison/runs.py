@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from itertools import islice
 from typing import Any, Literal
 
 import attrs
 
 from cutwise import clock
 from cutwise.analyses.bounds import bounds
+from cutwise.analyses.comparison.faults import set_faults
 from cutwise.analyses.inspection import Inspection
 from cutwise.analyses.listing import count_sets
 from cutwise.analyses.reliability import reliability
@@ -17,6 +19,7 @@ from cutwise.errors import Declined, TimeUp
 from cutwise.extension.selection import Selector
 from cutwise.systems.base import Side, System
 
+_SPOT_CHECKED = 30
 Status = Literal["ok", "declined", "timeout", "error"]
 Answer = dict[str, Any]  # fields of a Run
 
@@ -78,10 +81,13 @@ def _bounds(task: Task, _: Selector) -> Answer:
 
 def _reliability(task: Task, _: Selector) -> Answer:
     result = reliability(task.system, using=task.algorithm, config=task.config)
-    if not (levels := result._levels()):
+    if result.reliability is None:
         raise TimeUp
-    details = {"unreliability": [level[2] for level in levels], "confidence": result.confidence}
-    return {"value": levels[0][1], "exact": result.exact, "details": details}
+    up, down = (
+        x if isinstance(x, tuple) else (x,) for x in (result.reliability, result.unreliability)
+    )
+    details = {"unreliability": down, "confidence": result.confidence}
+    return {"value": up[0], "exact": result.exact, "details": details}
 
 
 def _inspect(task: Task, selector: Selector) -> Answer:
@@ -115,11 +121,15 @@ def _sets(task: Task, selector: Selector) -> Answer:
                     _mixed(rows + _mixed(np.arange(rows.shape[1], dtype=np.uint64))).sum(axis=1)
                 )
                 digest += int(hashes.sum())  # a sum does not depend on the order of the sets
+                if result.count == len(rows):  # a spot check of the first batch
+                    some = unpack(rows[:_SPOT_CHECKED], list(task.system.components))
+                    for fault in islice(set_faults(task.system, request.side, some, ()), 1):
+                        details["fault"] = fault
                 if task.share:
                     kept += unpack(
                         rows[hashes % task.share[1] == task.share[0]], list(task.system.components)
                     )
-        details = {"digest": f"{digest % 2**64:016x}"} | ({"sets": kept} if task.share else {})
+        details |= {"digest": f"{digest % 2**64:016x}"} | ({"sets": kept} if task.share else {})
     if TIME_NOTE in result.notes:
         raise TimeUp
     details["by_order"] = {str(order): result.by_order[order] for order in sorted(result.by_order)}
