@@ -13,7 +13,7 @@ from cutwise import Side
 from cutwise.analyses.packing import Packer
 from harness import grid, isolated, main, row, table, timed, times
 
-CAP = 60
+CAP = 60  # seconds
 
 
 def with_chances(graph, key, low, high):

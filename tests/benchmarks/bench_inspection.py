@@ -75,7 +75,7 @@ def optimum():
     """The optimum, at k = n/2"""
     table("n", "Ideals", "Memoised Python, s", "optimal, s", "Ratio", "Peak MB")
     evaluate(chains([2, 2]), "optimal")
-    for lengths in ([3] * 8, [4] * 8, [5] * 5 + [4, 4, 4, 2, 1][:3] + [3], [4] * 8 + [8]):
+    for lengths in ([3] * 8, [4] * 8, [6, 6, 6, 6, 4, 4, 4, 3, 1]):
         system, ideals = chains(lengths), math.prod(length + 1 for length in lengths)
         ours, peak, result = isolated(lambda s=system: evaluate(s, "optimal"), 600)
         cells = ["", ours, ""]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
+from cutwise.analyses.packing import TOLERANCE
 from cutwise.clock import checkpoint
 from cutwise.errors import InputError
 from cutwise.extension.optimizer import Weights
@@ -121,7 +122,7 @@ def verify(model: Model, result: "BoundsResult | Mapping[str, Any]") -> Verifica
     """Check the witnesses of a `bounds` result, or of its JSON, using no algorithm.
 
     Each must be a distribution, respect every component's probability, and attain its bound to
-    within the result's gap.
+    within the result's gap. An upper bound of 1 is attained to the solver's tolerance of 1e-9.
     """
     system = as_system(model)
     data = result if isinstance(result, Mapping) else result.to_dict()
@@ -155,7 +156,7 @@ def _faults(system: System, data: Mapping[str, Any], bound: str) -> Iterable[str
         if not _within(chance := math.fsum(failures[name]), low, high, bound):
             yield f"{name} fails with probability {chance}, outside [{low}, {high}]"
     claimed = data["unreliability"]["upper" if bound == "lower" else "lower"]
-    gap = data["gap"][bound]
+    gap = data["gap"][bound] or TOLERANCE * (bound == "upper" and claimed == 0)
     if not (
         _within(down, claimed - gap, claimed + gap, bound) and abs(up - data[bound]) <= gap + 1e-7
     ):
