@@ -57,14 +57,14 @@ def targets():
     table("Work", "Baseline, s", "cutwise, s", "Ratio")
     graph = with_chances(grid(100), "q", 1e-4, 2e-3)
     nx.set_edge_attributes(graph, {(a, b): 1 - q for a, b, q in graph.edges(data="q")}, "capacity")
-    system = cutwise.TwoTerminal(graph, 0, 9999)
+    fresh = [cutwise.TwoTerminal(graph, 0, 9999) for _ in range(3)]  # a system caches its arcs
     theirs, (length, _) = timed(
         lambda: (
             nx.dijkstra_path_length(graph, 0, 9999, "q"),
             nx.maximum_flow_value(graph, 0, 9999),
         )
     )
-    ours, result = timed(lambda: cutwise.bounds(system))
+    ours, result = timed(lambda: cutwise.bounds(fresh.pop()))
     assert math.isclose(result.unreliability.upper, length)
     row("Two-terminal, 100×100", theirs, ours, f"{times(ours / theirs)} the time")
     for key, low, high in (("q", 1e-4, 2e-3), ("p", 0.25, 0.35)):

@@ -69,21 +69,25 @@ def peers():
     """Against the peers"""
     table("Work", "Peers, s", "cutwise, s", "Over the fastest")
 
+    def measure(run, repeats):
+        seconds, answer = timed(run, repeats)
+        return seconds, answer if isinstance(answer, int) else len(answer)
+
     def compare(work, rivals, *ours):
-        results = {name: timed(run, 2) for name, run in rivals.items()}
+        results = {name: measure(run, 3) for name, run in rivals.items()}
         shown = ", ".join(f"{name} {seconds:.3g}" for name, (seconds, _) in results.items())
         for label, run in ours:
-            seconds, count = timed(run, 5)
+            seconds, count = measure(run, 3)
             assert {count} == {answer for _, answer in results.values()}, (count, results)
             row(f"{work}{label}", shown, seconds, times(min(results.values())[0] / seconds))
 
     ends = network("cost266")
     listers = {
-        "Graphillion": lambda: len([frozenset(cut) for cut in graphillion_cuts(*ends)]),
-        "RePyability": lambda: len(repyability_cuts(*ends)),
-        "igraph": lambda: len(igraph_cuts(*ends)),
+        "Graphillion": lambda: [frozenset(cut) for cut in graphillion_cuts(*ends)],
+        "RePyability": lambda: repyability_cuts(*ends),
+        "igraph": lambda: igraph_cuts(*ends),
     }
-    as_sets = (", as Python sets", lambda: len(cutwise.cuts(cutwise.TwoTerminal(*ends)).sets))
+    as_sets = (", as Python sets", lambda: cutwise.cuts(cutwise.TwoTerminal(*ends)).sets)
     compare("List cost266's edge cuts", listers, as_sets, (", packed", packed("cost266")))
     ends = network("germany50")
     counters = {
@@ -92,7 +96,7 @@ def peers():
     }
     counting = ("", lambda: cutwise.cuts(cutwise.TwoTerminal(*ends), count=True).count)
     compare("Count germany50's edge cuts", counters, counting)
-    plain = {"plain Python": lambda: len(python_separators(*network("grid8")))}
+    plain = {"plain Python": lambda: python_separators(*network("grid8"))}
     compare("List the 8×8 grid's node cuts", plain, (", packed", packed("grid8", failing="nodes")))
 
 

@@ -18,6 +18,7 @@ from cutwise.systems.base import Side, System
 TOLERANCE = 1e-9
 _SMOOTHING = 0.7
 _SHOWN = 5
+_UNITS = 2.0**1020
 Packed = list[tuple[frozenset[str], float]]
 
 
@@ -126,27 +127,36 @@ class Packer:
                 self.ceiling, self.weights = cost, scaled
 
     def _accept(self, packing: Iterable[tuple[frozenset[str], float]]) -> None:
-        """Measure a packing ourselves, trimming whatever does not fit."""
-        room, total = dict(self.capacities), 0.0
+        """Measure a packing ourselves, trimming whatever does not fit.
+
+        Neighbouring sets often differ by little, so only members that join or leave are updated.
+        Amounts are integers, or a large total would swamp a tiny capacity.
+        """
+        room = {name: int(capacity * _UNITS) for name, capacity in self.capacities.items()}
+        full_at: dict[str, int] = {}  # the total that would fill each member of the last set
+        total, last, whole = 0, frozenset[str](), int(_UNITS)
         kept: Packed = []
         try:
             for offered, wanted in packing:
                 checkpoint()
                 members = self._checked(offered)
-                amount = min(wanted, 1 - total, min(map(room.__getitem__, members)))
+                for name in last - members:
+                    room[name] = full_at.pop(name) - total
+                for name in members - last:
+                    full_at[name] = total + room[name]
+                last = members
+                amount = min(int(min(wanted, 1) * _UNITS), min(whole, *full_at.values()) - total)
                 if amount <= 0:
                     continue
-                for name in members:
-                    room[name] -= amount
                 total += amount
-                kept.append((members, amount))
+                kept.append((members, amount / _UNITS))
                 if not self._keep_sets and len(kept) > 20 * _SHOWN:
                     kept = largest(kept)
-                if total >= 1:
+                if total == whole:
                     break
         finally:
-            if total >= self.attained:
-                self.attained, self.sets = total, kept
+            if total / _UNITS >= self.attained:
+                self.attained, self.sets = total / _UNITS, kept
 
     def _checked(self, members: Iterable[str]) -> frozenset[str]:
         members = frozenset(members)

@@ -1,10 +1,13 @@
 """Networks that work when certain nodes are connected (Zemel's cases a to d, f and g)."""
 
 from collections.abc import Hashable, Iterable, Set
+from functools import cached_property
 from typing import Any, Unpack
 
+from cutwise.clock import checkpoint
 from cutwise.errors import InputError
-from cutwise.systems.network import Network, NetworkOptions
+from cutwise.systems.base import Side
+from cutwise.systems.network import Edge, Network, NetworkOptions
 from cutwise.systems.values import as_list, as_name
 
 
@@ -49,6 +52,43 @@ class TwoTerminal(Connectivity):
         if self.source == self.target:
             raise InputError(f"source and target are both {self.source!r}. Choose two nodes.")
         super().__init__(edges, (self.source, self.target), **options)
+
+    def minimize(self, side: Side, names: Iterable[str]) -> frozenset[str]:
+        pending = list(names)
+        down = set(pending)
+        if side == Side.PATHS or self.failing != "edges" or not down <= self._names:
+            return super().minimize(side, pending)
+        # An edge must stay down when it joins the two shores. They only grow, so this is linear.
+        near, far = set[str](), set[str]()
+
+        def grow(start: str, backward: bool) -> None:
+            shore, links = (far, self._entries) if backward else (near, self._exits)
+            stack = [] if start in shore else [start]
+            shore.add(start)
+            while stack:
+                for node, edge in links[stack.pop()]:
+                    if node not in shore and edge.name not in down:
+                        shore.add(node)
+                        stack.append(node)
+
+        checkpoint()
+        grow(self.source, False)
+        grow(self.target, True)
+        for name in pending:
+            edge = self._by_name[name]
+            arcs = [(edge.tail, edge.head), (edge.head, edge.tail)][: 2 - self.directed]
+            if not any(tail in near and head in far for tail, head in arcs):
+                down.discard(name)
+                for tail, head in arcs:
+                    if tail in near:
+                        grow(head, False)
+                    if head in far:
+                        grow(tail, True)
+        return frozenset(down)
+
+    @cached_property
+    def _by_name(self) -> dict[str, Edge]:
+        return {edge.name: edge for edge in self.edges}
 
 
 class Rooted(Connectivity):

@@ -15,6 +15,7 @@ from cutwise_plugins.support.flows import FlowNetwork
 from cutwise_plugins.support.graphs import (
     Blocks,
     Digraph,
+    digraph,
     is_spanning,
     is_two_terminal,
     plain_edges,
@@ -41,7 +42,7 @@ class MinCut(cutwise.ClutterOptimizer):
         return None if fits else f"it takes {self.accepts}"
 
     def pricer(self, system: Any, side: Side) -> cutwise.Pricer:
-        graph = Digraph(system)
+        graph = digraph(system)
         network = FlowNetwork(graph.size, graph.arcs)
         clusters = len(system.terminals) > 2 and system.failing == "edges" and not system.directed
 
@@ -64,7 +65,7 @@ class MinCut(cutwise.ClutterOptimizer):
 
     def pack(self, system: Any, side: Side, capacities: Weights) -> Packing | None:
         if is_two_terminal(system):
-            graph = Digraph(system)
+            graph = digraph(system)
             source, target = graph.entry[system.terminals[0]], graph.exit[system.terminals[1]]
             routes = graph.routes([source], graph.per_arc(capacities, 0.0))
             path = graph.names(graph.route_to(routes, target))

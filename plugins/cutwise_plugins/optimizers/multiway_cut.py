@@ -11,7 +11,7 @@ import numpy as np
 import cutwise
 from cutwise import Offer, Packing, Problem, Side, Weights
 from cutwise_plugins.support.flows import FlowNetwork
-from cutwise_plugins.support.graphs import Digraph
+from cutwise_plugins.support.graphs import Digraph, digraph
 from cutwise_plugins.support.pricing import SetModel, heaviest_first, varied, with_floor
 
 
@@ -32,7 +32,7 @@ class MultiwayCut(cutwise.ClutterOptimizer):
         return None if isinstance(problem.system, cutwise.AnyPair) else f"it takes {self.accepts}"
 
     def pricer(self, system: Any, side: Side) -> cutwise.Pricer:
-        graph, exact = Digraph(system), list[SetModel]()
+        graph, exact = digraph(system), list[SetModel]()
 
         def isolate(weights: Weights) -> frozenset[str]:
             union = frozenset[str]().union(*_isolating_cuts(system, graph, weights))
@@ -51,7 +51,7 @@ class MultiwayCut(cutwise.ClutterOptimizer):
     def pack(self, system: Any, side: Side, capacities: Weights) -> Packing | None:
         if side == Side.CUTS or system.directed or system.failing != "edges":
             return None
-        cuts = _isolating_cuts(system, Digraph(system), capacities)
+        cuts = _isolating_cuts(system, digraph(system), capacities)
         uses = Counter(name for cut in cuts for name in cut)
         return Packing({name: count / 2 for name, count in uses.items()})
 

@@ -10,7 +10,7 @@ import numpy as np
 import cutwise
 from cutwise import Packing, Problem, Side, Weights
 from cutwise_plugins.support.flows import FlowNetwork
-from cutwise_plugins.support.graphs import Digraph, is_two_terminal
+from cutwise_plugins.support.graphs import Digraph, digraph, is_two_terminal
 from cutwise_plugins.support.pricing import varied, with_floor
 
 
@@ -28,7 +28,7 @@ class ShortestPath(cutwise.ClutterOptimizer):
         return None if fits else f"it takes {self.accepts}"
 
     def pricer(self, system: Any, side: Side) -> cutwise.Pricer:
-        graph = Digraph(system)
+        graph = digraph(system)
         source, target = graph.entry[system.terminals[0]], graph.exit[system.terminals[1]]
 
         def shortest(weights: Weights) -> frozenset[str]:
@@ -38,7 +38,7 @@ class ShortestPath(cutwise.ClutterOptimizer):
         return lambda weights: [with_floor(varied(shortest, weights, 8), weights)]
 
     def pack(self, system: Any, side: Side, capacities: Weights) -> Packing:
-        graph = Digraph(system)
+        graph = digraph(system)
         source, target = graph.entry[system.terminals[0]], graph.exit[system.terminals[1]]
         network = FlowNetwork(graph.size, graph.arcs)
         cut = network.min_cut(np.array(graph.per_arc(capacities, math.inf)), [source], [target])
@@ -54,9 +54,7 @@ def _decompose(
         if graph.arcs[arc].name is not None and graph.arcs[arc].name == graph.arcs[arc - 1].name:
             both = min(flows[arc - 1 : arc + 1])
             flows[arc - 1 : arc + 1] = flows[arc - 1] - both, flows[arc] - both
-    leaving: list[list[int]] = [[] for _ in range(graph.size)]
-    for arc in sorted(range(len(flows)), key=flows.__getitem__):
-        leaving[graph.arcs[arc].tail].append(arc)
+    leaving = [sorted(arcs, key=flows.__getitem__) for arcs in graph.leaving]
     trail, reached_at, vertex = list[int](), {source: 0}, source
     while True:
         while leaving[vertex] and not flows[leaving[vertex][-1]]:

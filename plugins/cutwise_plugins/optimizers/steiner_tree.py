@@ -8,7 +8,7 @@ import attrs
 
 import cutwise
 from cutwise import Offer, Problem, Side, Weights
-from cutwise_plugins.support.graphs import Digraph, required_pairs
+from cutwise_plugins.support.graphs import Digraph, digraph, required_pairs
 from cutwise_plugins.support.pricing import SetModel, varied
 
 
@@ -30,7 +30,7 @@ class SteinerTree(cutwise.ClutterOptimizer):
         return None if fits else f"it takes {self.accepts}"
 
     def pricer(self, system: Any, side: Side) -> cutwise.Pricer:
-        graph, exact = Digraph(system), list[SetModel]()
+        graph, exact = digraph(system), list[SetModel]()
         roots = cycle(system.terminals if system.mutual else system.terminals[:1])
 
         def price(weights: Weights) -> Iterator[Offer]:
@@ -47,7 +47,7 @@ def _grow(system: Any, graph: Digraph, weights: Weights, root: str) -> frozenset
     lengths, arcs = graph.per_arc(weights, 0.0), []
     tree, waiting = {graph.entry[root]}, {graph.exit[node] for node in system.terminals}
     while waiting := waiting - tree:
-        routes = graph.routes(sorted(tree), lengths)
+        routes = graph.routes(tree, lengths)
         arcs += graph.route_to(routes, min(sorted(waiting), key=routes.distance.__getitem__))
         tree.update(graph.arcs[arc].head for arc in arcs)
     for node in system.terminals if system.mutual and system.directed else ():

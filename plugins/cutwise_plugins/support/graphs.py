@@ -1,13 +1,15 @@
 """A network as a digraph on integers in which only arcs fail."""
 
+import heapq
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import cutwise
 
 NODE_CUTS = "cut sets of two-terminal networks whose nodes fail"
-_ROOT = -1
+_START = -1
 
 
 class Arc(NamedTuple):
@@ -17,11 +19,10 @@ class Arc(NamedTuple):
 
 
 class Routes(NamedTuple):
-    """Shortest routes to the vertices that can be reached."""
+    """Shortest routes to the vertices that can be reached. Ties go to the fewest arcs."""
 
     distance: dict[int, float]
-    previous: dict[int, list[int]]
-    lengths: list[float]
+    last_arc: dict[int, int]
 
 
 class Digraph:
@@ -50,34 +51,43 @@ class Digraph:
         return frozenset(name for arc in arcs if (name := self.arcs[arc].name) is not None)
 
     def routes(self, sources: Iterable[int], lengths: list[float]) -> Routes:
-        import networkx as nx
-
-        def length(tail: int, _: int, parallel: Any) -> float:
-            return 0.0 if tail == _ROOT else min(map(lengths.__getitem__, parallel))
-
+        """Dijkstra's method. Copying the arcs into networkx took longer than the whole search."""
         cutwise.checkpoint()
-        self._graph.add_edges_from((_ROOT, source) for source in sources)
-        previous, distance = nx.dijkstra_predecessor_and_distance(self._graph, _ROOT, weight=length)
-        self._graph.remove_node(_ROOT)
-        del distance[_ROOT]
-        return Routes(distance, previous, lengths)
+        distance, last_arc = dict[int, float](), dict[int, int]()
+        queue = [(0.0, 0, _START, source) for source in sorted(sources)]
+        while queue:
+            length, hops, arc, vertex = heapq.heappop(queue)
+            if vertex not in distance:
+                distance[vertex], last_arc[vertex] = length, arc
+                for arc in self.leaving[vertex]:
+                    if (head := self.arcs[arc].head) not in distance:
+                        heapq.heappush(queue, (length + lengths[arc], hops + 1, arc, head))
+        return Routes(distance, last_arc)
 
     def route_to(self, routes: Routes, vertex: int) -> list[int]:
         """The arcs of the shortest route, last first."""
         arcs = []
-        while (before := routes.previous[vertex][0]) != _ROOT:
-            arcs.append(min(self._graph[before][vertex], key=routes.lengths.__getitem__))
-            vertex = before
+        while (arc := routes.last_arc[vertex]) != _START:
+            arcs.append(arc)
+            vertex = self.arcs[arc].tail
         return arcs
 
     @cached_property
-    def _graph(self) -> Any:
-        import networkx as nx
+    def leaving(self) -> list[list[int]]:
+        leaving: list[list[int]] = [[] for _ in range(self.size)]
+        for number, arc in enumerate(self.arcs):
+            leaving[arc.tail].append(number)
+        return leaving
 
-        graph: Any = nx.MultiDiGraph()
-        for key, arc in enumerate(self.arcs):
-            graph.add_edge(arc.tail, arc.head, key)
-        return graph
+
+_digraphs = WeakKeyDictionary[cutwise.Network, Digraph]()
+
+
+def digraph(system: cutwise.Network) -> Digraph:
+    """The system's digraph, which both sides of the bounds share."""
+    if system not in _digraphs:
+        _digraphs[system] = Digraph(system)
+    return _digraphs[system]
 
 
 class Blocks:

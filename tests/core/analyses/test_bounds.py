@@ -1,3 +1,5 @@
+import random
+
 import attrs
 import networkx as nx
 import pytest
@@ -97,3 +99,18 @@ def test_tiny_chances_beside_certain_ones(q, others):
     result = cutwise.bounds(system, witness=True)
     assert attrs.astuple(result.unreliability) == pytest.approx((q, q), rel=1e-9, abs=0)
     assert cutwise.verify(system, result)
+
+
+@pytest.mark.parametrize("direct", [True, False])
+def test_witnesses_respect_tiny_probabilities_beside_large_ones(direct):
+    rng = random.Random(0)
+    for _ in range(60):
+        pairs = [(i, i + 1) for i in range(5)] + [rng.sample(range(6), 2) for _ in range(3)]
+        exponents = [rng.choice([rng.uniform(1, 2), rng.uniform(14, 18)]) for _ in pairs]
+        edges = [
+            {"from": a, "to": b, "q": 10**-e} for (a, b), e in zip(pairs, exponents, strict=True)
+        ]
+        system = cutwise.TwoTerminal(edges, 0, 5)
+        result = cutwise.bounds(system, witness=True, direct=direct)
+        assert result.exact
+        assert cutwise.verify(system, result).faults == ()

@@ -98,3 +98,15 @@ def test_errors_name_the_cause(model, words):
 def test_a_function_that_is_plainly_not_monotone():
     with pytest.raises(cutwise.InputError, match="not monotone"):
         cutwise.Monotone(lambda up: len(up) in (1, 3), ["a", "b", "c"])
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_shrinking_a_network_cut_drops_the_same_edges_as_the_general_method(directed):
+    rng = random.Random(0)
+    for _ in range(200):
+        edges = [rng.choices(range(6), k=2) for _ in range(12)]
+        system = cutwise.TwoTerminal(edges, 0, 5, nodes=range(6), directed=directed)
+        names = rng.sample(list(system.components), rng.randint(8, 12))
+        if system.holds(cutwise.Side.CUTS, names):
+            general = cutwise.System.minimize(system, cutwise.Side.CUTS, names)
+            assert system.minimize(cutwise.Side.CUTS, names) == general
