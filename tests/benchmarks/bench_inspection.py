@@ -12,9 +12,9 @@ from cutwise.extension.selection import Selector
 from harness import isolated, main, row, table, timed, times
 
 
-def evaluate(system, using):
+def evaluate(system, using, max_states=None):
     """The policy and its cost, without the lower bound that `inspect` adds."""
-    return Inspection(system, {}, using, Selector.create(None, {})).evaluate(None, 0)
+    return Inspection(system, {}, using, Selector.create(None, {})).evaluate(max_states, 0)
 
 
 def instances(n, count):
@@ -23,18 +23,18 @@ def instances(n, count):
 
 
 def growth():
-    """Exact cost at k = n/2: the median of five instances, or one past n = 200"""
+    """Exact cost at k = n/2: the median of five instances, or three past n = 200"""
     table("n", "intersection, s", "States", "merit, s", "States")
     for n in (20, 100, 200, 500, 1000):
-        systems = [cutwise.load(thesis(n, n // 2, 1, seed)) for seed in range(5 if n <= 200 else 1)]
+        systems = [cutwise.load(thesis(n, n // 2, 1, seed)) for seed in range(5 if n <= 200 else 3)]
         cells = []
         for using in ("intersection", "merit"):
-            runs = [timed(lambda s=system, u=using: evaluate(s, u), 1) for system in systems]
-            states = statistics.median(result.states for _, result in runs)
-            cells += [
-                statistics.median(seconds for seconds, _ in runs),
-                f"{states:,}" if states else "simulated",
+            runs = [
+                timed(lambda s=system, u=using: evaluate(s, u, 20_000_000), 1) for system in systems
             ]
+            states = statistics.median(result.states for _, result in runs)
+            assert all(result.exact for _, result in runs)
+            cells += [statistics.median(seconds for seconds, _ in runs), f"{states:,}"]
         row(f"{n:,}", *cells)
 
 

@@ -16,6 +16,7 @@ from cutwise.extension.strategy import FixedOrder
 from cutwise.systems.voting import KOutOfN
 
 _MOST_RUNS = 20_000
+_ALWAYS_FOLLOWED = 100_000  # so that a modest policy is refereed in every state
 T = TypeVar("T")
 
 
@@ -64,7 +65,12 @@ def _propagate(walker: Walker, start: Node, budget: int) -> Cost | None:
     data = [(part.cost or 0.0, part.p, part.q) for part in walker.parts]
     level: dict[Hashable, list[Any]] = {None: [start, 1.0]}
     total, states = 0.0, 0
+    everything = math.fsum(abs(cost) for cost, _, _ in data) or 1.0
     while level:
+        if states > _ALWAYS_FOLLOWED:
+            # Even a whole budget of states this unlikely could not move the total's last digit.
+            negligible = math.ulp(total) / (4 * budget * everything)
+            level = {key: entry for key, entry in level.items() if entry[1] >= negligible}
         if (states := states + len(level)) > budget:
             return None
         following: dict[Hashable, list[Any]] = {}

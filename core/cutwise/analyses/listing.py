@@ -1,10 +1,9 @@
 """List or count one side's minimal sets."""
 
-import gc
 import math
 from collections import deque
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import attrs
@@ -15,6 +14,7 @@ from cutwise.errors import TimeUp
 from cutwise.extension.enumerator import CutsetEnumerator
 from cutwise.extension.options import describe
 from cutwise.formats import figures
+from cutwise.memory import without_collection
 from cutwise.systems.base import Side
 
 Sets = tuple[frozenset[str], ...]
@@ -82,7 +82,7 @@ def summarize(stream: SetStream, sets: Sets | None = None) -> SetsResult:
 
 def list_sets(request: Request, limit: int | None) -> SetsResult:
     stream = SetStream(request, limit, None)
-    with _without_collection():
+    with without_collection():
         sets = list(stream)
         sets.sort(key=size_then_names if len(sets) <= SORTED_BY_NAME else len)
         return summarize(stream, tuple(sets))
@@ -90,18 +90,6 @@ def list_sets(request: Request, limit: int | None) -> SetsResult:
 
 def size_then_names(members: frozenset[str]) -> tuple[int, list[str]]:
     return len(members), sorted(members)
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """The collector would scan the growing list again and again, and find nothing."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 def count_sets(request: Request, limit: int | None = None) -> SetsResult:

@@ -15,6 +15,7 @@ from cutwise.formats.open_psa import read_open_psa
 from cutwise.formats.sndlib import is_sndlib, read_sndlib
 from cutwise.formats.tables import Table, read_tables
 from cutwise.formats.text import read_text
+from cutwise.memory import without_collection
 from cutwise.systems.base import System
 from cutwise.systems.kinds import KINDS, build, infer_kind, keys_of
 from cutwise.systems.values import as_list, as_table
@@ -27,6 +28,7 @@ _CHANCES = ("p", "q", "mtbf", "mttr")
 _ENDS = ("source", "target", "terminals")
 
 
+@without_collection()
 def load(
     model: FilePath | Sequence[FilePath] | Mapping[str, Any],
     /,

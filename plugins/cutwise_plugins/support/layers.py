@@ -36,7 +36,8 @@ def evaluate_layers(
         reach = q * np.bincount(children[:, 0], reach, size) + p * np.bincount(
             children[:, 1], reach, size
         )
-    works, fails = float(reach[ACCEPTED]), float(reach[REJECTED] + reach[2:].sum())
+    fails = float(reach[REJECTED] + reach[2:].sum())
+    works = 1 - fails if fails < 0.5 else float(reach[ACCEPTED])  # the smaller has less rounding
     if not importance:
         return cutwise.Evaluation(works, fails)
     birnbaum, if_working = {}, {}

@@ -122,3 +122,15 @@ def test_a_plan_remembers_the_results_it_started_from(model, name):
     assert cutwise.inspect(model, using=plan).expected_cost == pytest.approx(result.expected_cost)
     with pytest.raises(cutwise.InputError, match="opposite result"):
         cutwise.inspect(model, using=plan, known={name: True})
+
+
+def test_skipping_negligible_states_leaves_the_cost_as_it_is(monkeypatch):
+    system = cutwise.load(thesis(120, 60, 1, 0))
+    costs = []
+    for always in (math.inf, 0):
+        monkeypatch.setattr("cutwise.analyses.cost._ALWAYS_FOLLOWED", always)
+        costs.append(cutwise.inspect(system, using="merit"))
+    whole, pruned = costs
+    assert pruned.exact
+    assert pruned.states < whole.states
+    assert pruned.expected_cost == pytest.approx(whole.expected_cost, rel=1e-14)
