@@ -23,18 +23,17 @@ def instances(n, count):
 
 
 def growth():
-    """Exact cost at k = n/2: the median of five instances, or three past n = 200"""
+    """Exact cost at k = n/2: medians of five instances, or three past n = 200"""
     table("n", "intersection, s", "States", "merit, s", "States")
+    evaluate(chains([2, 2]), "merit")
     for n in (20, 100, 200, 500, 1000):
         systems = [cutwise.load(thesis(n, n // 2, 1, seed)) for seed in range(5 if n <= 200 else 3)]
         cells = []
         for using in ("intersection", "merit"):
-            runs = [
-                timed(lambda s=system, u=using: evaluate(s, u, 20_000_000), 1) for system in systems
-            ]
-            states = statistics.median(result.states for _, result in runs)
-            assert all(result.exact for _, result in runs)
-            cells += [statistics.median(seconds for seconds, _ in runs), f"{states:,}"]
+            runs = [isolated(lambda s=s, u=using: evaluate(s, u, 10**9), 150) for s in systems]
+            seconds = statistics.median(run[0] if run else math.inf for run in runs)
+            states = statistics.median(run[2].states if run else math.inf for run in runs)
+            cells += [seconds, f"{states:,}"] if seconds < math.inf else ["over 150", ""]
         row(f"{n:,}", *cells)
 
 

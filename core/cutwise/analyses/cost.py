@@ -68,8 +68,8 @@ def _propagate(walker: Walker, start: Node, budget: int) -> Cost | None:
     everything = math.fsum(abs(cost) for cost, _, _ in data) or 1.0
     while level:
         if states > _ALWAYS_FOLLOWED:
-            # Even a whole budget of states this unlikely could not move the total's last digit.
-            negligible = math.ulp(total) / (4 * budget * everything)
+            # Even if every state at every level were this unlikely, the last digit would stand.
+            negligible = math.ulp(total) / (2 * len(data) * len(level) * everything)
             level = {key: entry for key, entry in level.items() if entry[1] >= negligible}
         if (states := states + len(level)) > budget:
             return None

@@ -1,7 +1,6 @@
 """k-out-of-n systems under parallel chains of constraints."""
 
 import math
-from operator import itemgetter
 from typing import Any
 
 import attrs
@@ -49,7 +48,7 @@ class Chiu(cutwise.InspectionStrategy):
         return self.rank if self.is_exact(problem) else None
 
     def policy(self, system: Any) -> Policy:
-        return Intersection(system, by_chains=True).policy(itemgetter(0))
+        return Intersection(system, by_chains=True).policy(next)
 
 
 def _is_stable(chains: list[list[int]], alone: list[Block]) -> bool:

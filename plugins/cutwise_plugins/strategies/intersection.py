@@ -1,7 +1,6 @@
 """The thesis's heuristic for k-out-of-n systems under a forest of constraints."""
 
 import random
-from operator import itemgetter
 from typing import Any, Literal
 
 import attrs
@@ -53,7 +52,7 @@ class Intersection(cutwise.InspectionStrategy):
     def policy(self, system: Any) -> Policy:
         rule = orders.Intersection(system, by_chains=self.blocks == "chiu")
         if self.select == "min-index":
-            return rule.policy(itemgetter(0))
+            return rule.policy(next)
         ranking: list[Any] = singles(system, seek_failure=False)
         if self.select == "random":
             ranking = random.Random(self.seed).sample(range(len(ranking)), len(ranking))

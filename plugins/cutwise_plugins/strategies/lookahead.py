@@ -2,7 +2,6 @@
 
 import math
 from contextlib import suppress
-from operator import itemgetter
 from typing import Any
 
 import attrs
@@ -34,7 +33,7 @@ class Lookahead(cutwise.InspectionStrategy):
 
     def policy(self, system: Any) -> Policy:
         rule = Intersection(system)
-        fallback, table = rule.policy(itemgetter(0)), dict[tuple[int, int | None], str]()
+        fallback, table = rule.policy(next), dict[tuple[int, int | None], str]()
         with suppress(cutwise.TimeUp, _Full):
             search = _Search(system, rule, self.max_states)
             while True:

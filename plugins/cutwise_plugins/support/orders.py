@@ -1,6 +1,6 @@
 """The R and S orders of the untested components, and the rule that intersects them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import accumulate, chain
 from operator import itemgetter
@@ -19,9 +19,7 @@ from cutwise_plugins.support.blocks import (
 from cutwise_plugins.support.precedence import Precedence
 
 Places = dict[int, int]
-Piece = tuple[
-    float, int, int
-]  # a ratio, a component, and how many places it and its followers take
+Piece = tuple[float, int, int]  # a ratio, a component, and the places it and its followers take
 _FIRST, _SIZE = itemgetter(1), itemgetter(2)
 
 
@@ -36,9 +34,7 @@ class Order:
         self._precedence, self._alone, self._by_chains = precedence, alone, by_chains
         self._in_trees: list[int] = []
         self._children: list[list[int]] = [[] for _ in alone]
-        self._joins: list[
-            tuple[int, int]
-        ] = []  # a component that waits for several, and its parent
+        self._joins: list[tuple[int, int]] = []  # one that waits for several, and its parent
         self._subtree: list[Sequence[Piece] | None] = [()] * len(alone)
         self._pieces = lru_cache(4096)(self._pieces_of)
         self._rank = {i: place for place, i in enumerate(precedence.order)}
@@ -128,16 +124,17 @@ class Intersection:
         r, s = self._r.places(untested, available), self._s.places(untested, available)
         return sorted([(r[i] + s[i], i, r[i], s[i]) for i in available])
 
-    def common(self, untested: int, available: tuple[int, ...], needed: int) -> list[int]:
+    def common(self, untested: int, available: tuple[int, ...], needed: int) -> Iterator[int]:
         """The available components of U_k and V_{n-k+1}, least sum of places first."""
         if len(available) == 1:
-            return list(available)
+            return iter(available)
         spare = untested.bit_count() - needed + 1
-        return [i for _, i, r, s in self._places(untested, available) if s < needed and r < spare]
+        return (i for _, i, r, s in self._places(untested, available) if s < needed and r < spare)
 
     def promising(self, untested: int, available: tuple[int, ...], needed: int) -> list[int]:
         """Every available component: the common ones, then those that miss by least."""
-        common, spare = self.common(untested, available, needed), untested.bit_count() - needed + 1
+        common = list(self.common(untested, available, needed))
+        spare = untested.bit_count() - needed + 1
         if len(common) == len(available):
             return common
         misses = [
@@ -146,11 +143,13 @@ class Intersection:
         ]
         return common + [i for miss, _, i in sorted(misses) if miss >= 0]
 
-    def policy(self, pick: Callable[[list[int]], int]) -> cutwise.Policy:
+    def policy(self, pick: Callable[[Iterator[int]], int]) -> cutwise.Policy:
         names, index = self.precedence.names, self.precedence.index
 
         def choose(state: cutwise.State) -> str:
             where = state.mask, tuple(map(index.__getitem__, state.available)), state.needed or 0
-            return names[pick(self.common(*where) or self.promising(*where))]
+            if (first := next(common := self.common(*where), None)) is None:
+                return names[pick(iter(self.promising(*where)))]
+            return names[pick(chain([first], common))]
 
         return choose
