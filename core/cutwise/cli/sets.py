@@ -4,6 +4,7 @@ import csv
 import heapq
 import json
 import sys
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Annotated, TextIO
@@ -23,6 +24,7 @@ from cutwise.analyses.listing import (
 )
 from cutwise.analyses.streams import Request, SetStream
 from cutwise.cli import views
+from cutwise.cli.interrupts import Interruption
 from cutwise.cli.options import Files, Json, ModelFlags, RunFlags
 from cutwise.cli.output import complain, progress, report, safe, show
 from cutwise.errors import InputError
@@ -86,32 +88,40 @@ def _find(side: Side, files: list[Path], model: ModelFlags, flags: SetFlags, run
                 smallest = heapq.nsmallest(5 * _SHOWN, stream, size_then_names)
                 result = summarize(stream, tuple(smallest))
             else:
-                _write_sets(_until_interrupted(stream), flags, out)
-                result = summarize(stream)
+                result = _write_stream(stream, flags, out)
         result = explained(request, result) if flags.explain else result
     (_finish_stream if streamed else _write_whole)(result, flags)
     if _INTERRUPTED in result.notes:
         raise typer.Exit(130)
 
 
-def _until_interrupted(stream: SetStream) -> Iterator[frozenset[str]]:
-    """The sets, sorted if they are few. Ctrl-C ends the list, so the output stays well formed."""
-    sets, first = iter(stream), list[frozenset[str]]()
-    patience = clock.now() + 2  # a slow list is better seen early than sorted
-    try:
+def _write_stream(stream: SetStream, flags: SetFlags, out: TextIO) -> SetsResult:
+    written = Counter[int]()  # after Ctrl-C, the stream may have counted sets that we never got
+
+    def counted(sets: Iterable[frozenset[str]]) -> Iterator[frozenset[str]]:
         for names in sets:
-            first.append(names)
-            if len(first) > SORTED_BY_NAME or clock.now() > patience:
-                break
-        else:
-            first.sort(key=size_then_names)
-        first.reverse()
-        while first:
-            yield first.pop()
-        yield from sets
-    except KeyboardInterrupt:
+            written[len(names)] += 1
+            yield names
+
+    with Interruption() as interruption:
+        _write_sets(counted(_sorted_if_few(interruption.watch(iter(stream)))), flags, out)
+    if interruption.pressed and not stream.complete:
+        stream.by_order = written
         stream.notes.append(_INTERRUPTED)
-        yield from first
+    return summarize(stream)
+
+
+def _sorted_if_few(sets: Iterator[frozenset[str]]) -> Iterator[frozenset[str]]:
+    first = []
+    patience = clock.now() + 2  # a slow list is better seen early than sorted
+    for names in sets:
+        first.append(names)
+        if len(first) > SORTED_BY_NAME or clock.now() > patience:
+            break
+    else:
+        first.sort(key=size_then_names)
+    yield from first
+    yield from sets
 
 
 def _write_sets(sets: Iterable[frozenset[str]], flags: SetFlags, out: TextIO) -> None:

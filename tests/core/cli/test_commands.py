@@ -139,10 +139,11 @@ def test_output_survives_head(form):
         assert (process.stderr.read(), process.wait()) == (b"", 0)
 
 
-def test_ctrl_c_ends_the_list_well_formed():
+@pytest.mark.parametrize("bytes_read", [1, 2_000_000])
+def test_ctrl_c_ends_the_list_well_formed(bytes_read):
     command = [*COMMAND, "cuts", grid_file(12), "--json"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, bufsize=0) as process:
-        start = process.stdout.read(100)
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        start = process.stdout.read(bytes_read)
         process.send_signal(signal.SIGINT)
         result = json.loads(start + process.stdout.read())
     assert (process.returncode, result["complete"]) == (130, False)
