@@ -7,13 +7,14 @@ from pathlib import Path
 import networkx as nx
 
 import cutwise
-from cutwise.systems.samples import sample
+from cutwise.systems.samples import VARIANTS, sample
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "docs" / "examples"
 ABILENE, PUMPS, COOLING = (EXAMPLES / f"{name}.toml" for name in ("abilene", "pumps", "cooling"))
 SAMPLE_PLUGIN = (EXAMPLES / "sample-plugin" / "cutwise_sample.py").read_text()
 COMMAND = [sys.executable, "-m", "cutwise"]
+CONNECTIVITY = [v for v in VARIANTS if v.startswith(("two-", "rooted", "all-t", "k-t"))]
 BRIDGE = [("s", "x"), ("s", "y"), ("x", "y"), ("x", "t"), ("y", "t")]
 
 

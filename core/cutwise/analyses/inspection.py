@@ -104,7 +104,7 @@ class Inspection:
     def __init__(
         self, system: System, known: Mapping[str, bool], using: object, selector: Selector
     ) -> None:
-        known = as_table(known, "known")
+        system, known = system._plain(), as_table(known, "known")
         if isinstance(using, Plan):
             if clash := [
                 name for name in using.known if known.get(name) == (not using.known[name])

@@ -36,7 +36,7 @@ class Request:
     def __init__(
         self, system: System, side: Side, max_order: int | None, using: Using, selector: Selector
     ) -> None:
-        self.system, self.side, self.selector = system, Side(side), selector
+        self.system, self.side, self.selector = system._plain(), Side(side), selector
         self.max_order = None if max_order is None else as_integer(max_order, "--max-order", 0)
         self.named = selector.named(CutsetEnumerator, self.side.value, using)
         self.tallies = deque([Counter[int]()], maxlen=1)  # shared with narrowed requests

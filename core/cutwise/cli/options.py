@@ -38,7 +38,9 @@ TimeLimit = Annotated[
 
 @attrs.frozen
 class ModelFlags:
-    source: Annotated[str | None, _model("The source node.", "NODE")] = None
+    source: Annotated[
+        list[str] | None, _model("The source node. Repeat it if any of several will do.", "NODE")
+    ] = None
     target: Annotated[str | None, _model("The target node.", "NODE")] = None
     terminals: Annotated[
         list[str] | None, _model("Nodes to keep connected. Use commas, or repeat it.", "NODES")
@@ -64,6 +66,10 @@ class ModelFlags:
         """The arguments of `load` that were given."""
         given = {key: value for key, value in attrs.asdict(self).items() if value is not False}
         given["top"] = given.pop("top_event")
+        if len(self.source or ()) > 1:
+            given["sources"] = given.pop("source")
+        elif self.source:
+            given["source"] = self.source[0]
         if self.terminals and len(self.terminals) == 1:  # repeating the flag allows commas in names
             given["terminals"] = [name.strip() for name in self.terminals[0].split(",")]
         for key in ("p", "q"):

@@ -9,7 +9,7 @@ import attrs
 
 from cutwise.errors import InputError, located, unknown, warn
 from cutwise.formats.numbers import parse_number
-from cutwise.systems.network import GRAPH_DATA
+from cutwise.systems.network import GRAPH_DATA, demand_in
 from cutwise.systems.values import as_name
 
 Attributes = Mapping[str, Any]
@@ -54,7 +54,8 @@ class Graph:
         for key, data in self.nodes.items():
             with located(f"node {names[key]!r}"):
                 position = [data.get(axis) for axis in axes] if axes else data.get("pos")
-                nodes.append({"name": names[key], "pos": _point(position), **_data(data, p_from)})
+                node = {"name": names[key], "pos": _point(position), **demand_in(data)}
+                nodes.append(node | _data(data, p_from))
         for source, target, data in self.edges:
             for end in (source, target):
                 if end not in names:

@@ -25,7 +25,7 @@ Model = System | FilePath | Mapping[str, Any]
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm")
 SUFFIXES = (".toml", ".json", ".gml", ".graphml", ".xml", ".txt", *_TABLES)
 _CHANCES = ("p", "q", "mtbf", "mttr")
-_ENDS = ("source", "target", "terminals")
+_ENDS = ("source", "sources", "target", "terminals")
 
 
 @without_collection()
@@ -163,6 +163,8 @@ def _override(
             name: _overlay(own.get(name, {}), table, f"component {name!r}")
             for name, table in components.items()
         }
+    if changes.keys() & {"source", "sources"}:
+        model = {key: model[key] for key in model if key not in ("source", "sources")}
     kind = changes.get("kind") or _kind_after(model, changes)
     if kind != (old := model.get("kind")) and isinstance(kind, str) and kind in KINDS:
         # The model's own kind may have keys that the new one has no use for.

@@ -95,6 +95,10 @@ class System:
     def __repr__(self) -> str:
         return f"<{self.kind} system of {len(self.components)} components>"
 
+    def _plain(self) -> "System":
+        """What algorithms are given: the same components and behaviour, in its simplest form."""
+        return self
+
     def _with(self, components: Mapping[str, Component]) -> Self:
         """The same structure with other data."""
         twin = copy.copy(self)

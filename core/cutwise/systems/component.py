@@ -50,6 +50,10 @@ class Component:
             )
         return self.p_range, self.q_range
 
+    def pinned(self, p: float, q: float) -> "Component":
+        """The same component with a single probability."""
+        return attrs.evolve(self, p_range=(p, p), q_range=(q, q))
+
     def _point(self, which: int) -> float:
         p, q = ranges = self.ranges()
         if p[0] != p[1] or q[0] != q[1]:
@@ -63,8 +67,8 @@ class Component:
 def parse_fields(table: object) -> dict[str, Any]:
     """The `Component` fields that one table of a model sets."""
     if isinstance(table, Component):
-        given = attrs.asdict(table, recurse=False)
-        return {key: given[key] for key in given if key != "name" and given[key] not in (None, ())}
+        given = ((field.name, getattr(table, field.name)) for field in attrs.fields(Component)[1:])
+        return {key: value for key, value in given if value not in (None, ())}
     table = as_table(table, "a component", KEYS)
     fields = _chances(table)
     if "cost" in table:

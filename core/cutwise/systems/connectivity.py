@@ -8,7 +8,8 @@ from cutwise.clock import checkpoint
 from cutwise.errors import InputError
 from cutwise.systems.base import Side
 from cutwise.systems.network import Edge, Network, NetworkOptions
-from cutwise.systems.values import as_list, as_name
+from cutwise.systems.supply import merged, wired
+from cutwise.systems.values import as_list, as_name, as_names
 
 
 class Connectivity(Network):
@@ -35,8 +36,49 @@ class Connectivity(Network):
             )
 
 
-class TwoTerminal(Connectivity):
-    """Works when `source` reaches `target`.
+class _Supplied(Connectivity):
+    """Its first terminals are `sources`, and any one of them will do."""
+
+    source: str
+    sources: tuple[str, ...]
+
+    def _set_sources(self, source: Hashable, sources: Iterable[Hashable] | None) -> None:
+        if source is not None and sources is not None:
+            raise InputError("give either `source` or `sources`, not both")
+        self.sources = as_names(sources, "sources") if sources is not None else ()
+        if source is not None:
+            self.sources = (as_name(source, "source"),)
+        if not self.sources:
+            raise InputError(
+                f"kind {self.kind} needs `source`. Add it to the model or pass --source."
+            )
+        self.source = self.sources[0]
+
+    def _works(self, up: Set[str]) -> bool:
+        reached: set[str] = set()
+        for source in self.sources:
+            if source not in reached:
+                reached |= self.reach(source, up)
+        return reached.issuperset(self.terminals[len(self.sources) :])
+
+    def _plain(self) -> Connectivity:
+        if len(self.sources) == 1:
+            return self
+        targets = self.terminals[len(self.sources) :]
+        if self.terminals_fail:
+            parts = wired(self, self.sources, targets)
+            if len(targets) > 1:
+                return KTerminal(**parts)
+            hub, tap = parts.pop("terminals")
+            return TwoTerminal(**parts, source=hub, target=tap)
+        parts = merged(self, dict.fromkeys(self.sources))
+        return (
+            Rooted(**parts) if isinstance(self, Rooted) else TwoTerminal(**parts, target=targets[0])
+        )
+
+
+class TwoTerminal(_Supplied):
+    """Works when `source`, or any one of `sources`, reaches `target`.
 
     >>> ring = TwoTerminal([("s", "a"), ("a", "t"), ("s", "t")], "s", "t", p=0.9)
     >>> list(ring.components), ring.works({"s-t"})
@@ -46,12 +88,23 @@ class TwoTerminal(Connectivity):
     kind = "two-terminal"
 
     def __init__(
-        self, edges: Any, source: Hashable, target: Hashable, **options: Unpack[NetworkOptions]
+        self,
+        edges: Any,
+        source: Hashable = None,
+        target: Hashable = None,
+        *,
+        sources: Iterable[Hashable] | None = None,
+        **options: Unpack[NetworkOptions],
     ) -> None:
-        self.source, self.target = as_name(source, "source"), as_name(target, "target")
-        if self.source == self.target:
-            raise InputError(f"source and target are both {self.source!r}. Choose two nodes.")
-        super().__init__(edges, (self.source, self.target), **options)
+        self._set_sources(source, sources)
+        if target is None:
+            raise InputError(
+                f"kind {self.kind} needs `target`. Add it to the model or pass --target."
+            )
+        self.target = as_name(target, "target")
+        if self.target in self.sources:
+            raise InputError(f"source and target are both {self.target!r}. Choose two nodes.")
+        super().__init__(edges, (*self.sources, self.target), **options)
 
     def minimize(self, side: Side, names: Iterable[str]) -> frozenset[str]:
         pending = list(names)
@@ -72,7 +125,8 @@ class TwoTerminal(Connectivity):
                         stack.append(node)
 
         checkpoint()
-        grow(self.source, False)
+        for source in self.sources:
+            grow(source, False)
         grow(self.target, True)
         for name in pending:
             edge = self._by_name[name]
@@ -91,16 +145,25 @@ class TwoTerminal(Connectivity):
         return {edge.name: edge for edge in self.edges}
 
 
-class Rooted(Connectivity):
-    """Works when `source` reaches every node."""
+class Rooted(_Supplied):
+    """Works when every node is reached from `source`, or from any one of `sources`."""
 
     kind = "rooted"
 
-    def __init__(self, edges: Any, source: Hashable, **options: Unpack[NetworkOptions]) -> None:
+    def __init__(
+        self,
+        edges: Any,
+        source: Hashable = None,
+        *,
+        sources: Iterable[Hashable] | None = None,
+        **options: Unpack[NetworkOptions],
+    ) -> None:
+        self._set_sources(source, sources)
         super().__init__(edges, None, **options)
-        (self.source,) = self._known([source], "source")
-        self.terminals = (self.source, *(node for node in self.nodes if node != self.source))
+        self.terminals = tuple(dict.fromkeys([*self._known(self.sources, "source"), *self.nodes]))
         self._check_spanning()
+        if len(self.sources) == len(self.nodes):
+            raise InputError("every node is a source, so none is left to supply")
 
 
 class AllTerminal(Connectivity):

@@ -71,7 +71,7 @@ def infer_kind(model: Mapping[str, Any]) -> str:
             return "two-terminal"
         if "terminals" in model:
             return "k-terminal"
-        return "rooted" if "source" in model else "all-terminal"
+        return "rooted" if "source" in model or "sources" in model else "all-terminal"
     for key, kind in (("k", "k-out-of-n"), ("threshold", "threshold"), ("gates", "fault-tree")):
         if key in model:
             return kind

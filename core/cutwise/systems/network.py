@@ -1,5 +1,6 @@
 """The graph under a network system, from an edge list or a networkx graph."""
 
+import numbers
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Set
 from fractions import Fraction
@@ -15,6 +16,7 @@ from cutwise.systems.values import (
     as_list,
     as_name,
     as_names,
+    as_number,
     as_table,
     check_size,
 )
@@ -57,6 +59,7 @@ class Network(System):
     terminals_fail: bool
     failing_nodes: frozenset[str]
     positions: Mapping[str, tuple[float, float]]
+    demand: Mapping[str, float]
 
     def __init__(
         self,
@@ -75,7 +78,7 @@ class Network(System):
         if self.failing not in ("edges", "nodes", "both"):
             raise unknown("value of failing", self.failing, ("edges", "nodes", "both"))
         self.edges, edge_fields = _parse_edges(edges)
-        node_fields, self.positions = _parse_nodes(nodes)
+        node_fields, self.positions, demands = _parse_nodes(nodes)
         for edge in self.edges:
             node_fields.setdefault(edge.tail, {})
             node_fields.setdefault(edge.head, {})
@@ -90,7 +93,9 @@ class Network(System):
             if node in fields:
                 raise InputError(f"{node!r} names both a node and an edge. Rename the edge.")
             fields[node] = node_fields[node]
-        _overlay(fields, given.pop("components", {}), edge_fields.keys() | node_fields.keys())
+        components = _without_demands(given.pop("components", {}), node_fields.keys(), demands)
+        self.demand = demands
+        _overlay(fields, components, edge_fields.keys() | node_fields.keys())
         idle = {"edges": node_fields, "nodes": edge_fields}.get(self.failing, {})
         _warn_unused([name for name in idle if "p_range" in idle[name]])
         super().__init__(fields, **given)
@@ -129,6 +134,18 @@ class Network(System):
                     seen.add(node)
                     stack.append(node)
         return seen
+
+    def _parts(self) -> dict[str, Any]:
+        """The arguments of this network for other terminals. A perfect node gets q = 0."""
+        perfect = [] if self.failing == "edges" else set(self.nodes) - self.failing_nodes
+        return {
+            "edges": self.edges,
+            "nodes": self.nodes,
+            "components": {**self.components, **{node: {"q": 0} for node in perfect}},
+            "directed": self.directed,
+            "failing": self.failing,
+            "terminals_fail": self.failing != "edges",
+        }
 
     def _check_terminals(self) -> None:
         if len(self.terminals) < 2:
@@ -175,6 +192,22 @@ def _overlay(fields: dict[str, Fields], components: Components, parts: Set[str])
     _warn_unused(perfect)
 
 
+def _without_demands(
+    components: Components, nodes: Set[str], demands: dict[str, float]
+) -> Components:
+    """A node has a demand whether or not it is a component, so those move to `demands`."""
+    if not isinstance(components, Mapping):
+        return components
+    rest = {}
+    for name, table in components.items():
+        if isinstance(table, Mapping) and "demand" in table and str(name) in nodes:
+            demands[str(name)] = as_number(table["demand"], f"the demand of {name!r}", least=0)
+            if not (table := {key: table[key] for key in table if key != "demand"}):
+                continue
+        rest[name] = table
+    return rest
+
+
 def _warn_unused(perfect: list[str]) -> None:
     if perfect:
         warn(
@@ -191,24 +224,38 @@ def _from_networkx(graph: Any, extra: list[Any]) -> tuple[list[Any], list[Any]]:
         {"from": tail, "to": head, **pick(data, "name", "length")}
         for tail, head, data in graph.edges(data=True)
     ]
-    nodes = [{"name": node, **pick(data, "pos")} for node, data in graph.nodes(data=True)]
+    nodes = [
+        {"name": node, **pick(data, "pos"), **demand_in(data)}
+        for node, data in graph.nodes(data=True)
+    ]
     return edges, nodes + extra
 
 
-def _parse_nodes(nodes: list[Any]) -> tuple[dict[str, Fields], dict[str, tuple[float, float]]]:
+def demand_in(attributes: Mapping[str, Any]) -> dict[str, float]:
+    """In a flow network's attributes, a negative demand is a supply."""
+    demand = attributes.get("demand")
+    numeric = isinstance(demand, numbers.Real) and not isinstance(demand, bool)
+    return {"demand": max(0.0, float(demand or 0))} if numeric else {}
+
+
+def _parse_nodes(
+    nodes: list[Any],
+) -> tuple[dict[str, Fields], dict[str, tuple[float, float]], dict[str, float]]:
     check_size(len(nodes), "nodes")
     fields: dict[str, Fields] = {}
-    positions = {}
+    positions, demands = {}, {}
     for node in nodes:
         table = dict(node) if isinstance(node, Mapping) else {"name": node}
         name = as_name(table.pop("name", None), "a node's name")
         with located(f"node {name!r}"):
-            as_table(table, "a node", ("name", "pos", *KEYS))
+            as_table(table, "a node", ("name", "pos", "demand", *KEYS))
+            if "demand" in table:
+                demands[name] = as_number(table.pop("demand"), "demand", least=0)
             match table.pop("pos", None):
                 case [int() | float() as x, int() | float() as y] if abs(x) + abs(y) < 1e300:
                     positions[name] = (float(x), float(y))
             fields[name] = fields.get(name, {}) | parse_fields(table)
-    return fields, positions
+    return fields, positions, demands
 
 
 def _parse_edges(entries: object) -> tuple[tuple[Edge, ...], dict[str, Fields]]:
