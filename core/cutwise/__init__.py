@@ -11,7 +11,8 @@ from cutwise.analyses.comparison.outcome import CompareResult
 from cutwise.analyses.cuts import cuts, paths
 from cutwise.analyses.inspection import InspectionResult, inspect
 from cutwise.analyses.listing import SetsResult
-from cutwise.analyses.reliability import ReliabilityResult, reliability
+from cutwise.analyses.reliability.driver import reliability
+from cutwise.analyses.reliability.result import ReliabilityResult
 from cutwise.analyses.streams import stream
 from cutwise.analyses.witness import verify
 from cutwise.clock import checkpoint, time_left, untimed

@@ -12,12 +12,13 @@ from cutwise.analyses.brute_force import BruteForce
 from cutwise.analyses.comparison.faults import set_faults
 from cutwise.analyses.cuts import find_sets
 from cutwise.analyses.inspection import Inspection
-from cutwise.analyses.reliability import reliability
+from cutwise.analyses.reliability.driver import reliability
 from cutwise.analyses.result import constant_state
 from cutwise.analyses.witness import verify
 from cutwise.errors import AlgorithmError, CutwiseError, Declined, InputError, unknown
 from cutwise.extension.algorithm import Algorithm, Problem
 from cutwise.extension.enumerator import CutsetEnumerator
+from cutwise.extension.evaluator import ReliabilityEvaluator
 from cutwise.extension.optimizer import ClutterOptimizer, weigh
 from cutwise.extension.options import describe
 from cutwise.extension.selection import Selector
@@ -205,10 +206,21 @@ def _check_strategy(strategy: Any, system: System, _: Side, truth: BruteForce) -
     _expect(strategy, "the optimal cost", cost, least if first.optimal else max(cost, least))
 
 
+def _check_enclosures(evaluator: Any, system: System, down: float) -> None:
+    for tolerance in (0.5, 1e-3):
+        for found in evaluator.enclose(system, False, tolerance):
+            low, high = found.enclosure or (0, 1)
+            if not low * (1 - 1e-9) <= down <= high * (1 + 1e-9):
+                raise AlgorithmError(f"{evaluator.name} enclosed {down} in {low} to {high}.")
+
+
 def _check_evaluator(evaluator: Any, system: System, _: Side, truth: BruteForce) -> None:
     exact, down = evaluator.is_exact(Problem(system)), truth.unreliability({})
-    result = reliability(system, using=evaluator, importance=exact)
-    if not exact:
+    encloses = evaluator._overrides(ReliabilityEvaluator, "enclose")
+    if encloses:
+        _check_enclosures(evaluator, system, down)
+    result = reliability(system, using=evaluator, importance=exact or encloses, tolerance=0)
+    if not result.exact:
         low, high = result.confidence or (0, 1)
         if not low - (high - low) <= down <= high + (high - low):  # far wider than 95%
             raise AlgorithmError(f"{evaluator.name} put {down} within {low} to {high}.")

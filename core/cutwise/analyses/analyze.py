@@ -11,8 +11,9 @@ from cutwise import clock
 from cutwise.analyses.bounds import BoundsResult, bounds
 from cutwise.analyses.inspection import InspectionResult, check_inspectable, inspect
 from cutwise.analyses.listing import SetsResult, survey
-from cutwise.analyses.reliability import ReliabilityResult, reliability
-from cutwise.analyses.result import NOT_JSON, Level, Result
+from cutwise.analyses.reliability.driver import reliability
+from cutwise.analyses.reliability.result import ReliabilityResult
+from cutwise.analyses.result import NOT_JSON, Result
 from cutwise.analyses.streams import Request
 from cutwise.errors import Declined, InputError, unknown
 from cutwise.extension.algorithm import Algorithm
@@ -20,7 +21,7 @@ from cutwise.extension.config import ConfigSource
 from cutwise.extension.options import parse_choice
 from cutwise.extension.registry import Registry
 from cutwise.extension.selection import Selector
-from cutwise.formats.figures import count
+from cutwise.formats.figures import Level, count
 from cutwise.formats.loading import FilePath, Model, as_system
 from cutwise.systems.base import Side, System
 from cutwise.systems.connectivity import TwoTerminal
@@ -85,7 +86,7 @@ class AnalysisResult(Result):
         system = self.system
         text = f"{system.kind} system of {count(len(system.components), 'component')}"
         if isinstance(system, TwoTerminal):
-            text += f", from {system.source} to {system.target}"
+            text += f", from {' or '.join(system.sources)} to {system.target}"
         if isinstance(system, Network) and system.failing != "edges":
             text += ", where nodes fail" + (" too" if system.edges_fail else "")
         return text + (f", {system.k} of which must work" if isinstance(system, KOutOfN) else "")

@@ -12,7 +12,7 @@ import attrs
 
 from cutwise import clock
 from cutwise.analyses.packing import TOLERANCE, Packer, largest
-from cutwise.analyses.result import Level, Pair, Result, constant_note, constant_state
+from cutwise.analyses.result import Pair, Result, constant_note, constant_state
 from cutwise.analyses.witness import Scenario, from_packing, one_at_a_time
 from cutwise.errors import Declined, TimeUp
 from cutwise.extension.algorithm import Problem
@@ -21,6 +21,7 @@ from cutwise.extension.optimizer import ClutterOptimizer
 from cutwise.extension.options import describe
 from cutwise.extension.registry import Registry
 from cutwise.extension.selection import Selector, Using
+from cutwise.formats.figures import Level
 from cutwise.formats.loading import Model, as_system
 from cutwise.systems.base import Side, System
 
@@ -50,7 +51,7 @@ class BoundsResult(Result):
 
     def _levels(self) -> list[Level]:
         down = self.unreliability
-        return [("at worst", self.lower, down.upper), ("at best", self.upper, down.lower)]
+        return [Level("at worst", self.lower, down.upper), Level("at best", self.upper, down.lower)]
 
 
 def bounds(
@@ -72,7 +73,7 @@ def bounds(
     >>> round(bounds(KOutOfN(2, ["a", "b", "c"], p=0.9)).lower, 9)
     0.85
     """
-    system, selector = as_system(model), Selector.create(registry, config)
+    system, selector = as_system(model)._plain(), Selector.create(registry, config)
     cuts, paths = sides = [_Side(system, side, direct, witness) for side in (Side.CUTS, Side.PATHS)]
     if named := selector.named(ClutterOptimizer, "bounds", using):
         refusals = [selector.refusal(named, side.problem) for side in sides]

@@ -12,7 +12,6 @@ RESULT_VERSION = 1
 NEVER_WORKS = "The system never works, even when every component does."
 NEVER_FAILS = "The system never fails, even when every component has failed."
 NOT_JSON = {"json": False}
-Level = tuple[str, float, float]  # a label, a reliability and its complement
 T = TypeVar("T")
 
 

@@ -1,5 +1,8 @@
 """The commands `analyze`, `bounds` and `reliability`."""
 
+import csv
+import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +13,7 @@ from cutwise.analyses.analyze import TIME_LIMIT
 from cutwise.cli import views
 from cutwise.cli.options import Config, Files, Json, ModelFlags, RunFlags, TimeLimit, check_output
 from cutwise.cli.output import complain, progress, report
+from cutwise.formats.figures import csv_cell
 
 
 def analyze(
@@ -61,9 +65,47 @@ def reliability(
     importance: Annotated[
         bool, typer.Option("--importance", help="Add how much each component matters.")
     ] = False,
+    tolerance: Annotated[
+        float | None,
+        typer.Option(metavar="SHARE", help="Accept an enclosure this wide. Default: 1e-6."),
+    ] = None,
+    per_node: Annotated[
+        bool, typer.Option("--per-node", help="Add each node's chance of being cut off.")
+    ] = False,
+    all_pairs: Annotated[
+        bool, typer.Option("--all-pairs", help="Add each pair's chance of having no route.")
+    ] = False,
     as_json: Json = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print the nodes or pairs as CSV.")] = False,
 ) -> None:
     """The reliability if failures are independent."""
+    if as_csv and (as_json or per_node == all_pairs):
+        raise cutwise.InputError("--csv prints one table. Choose --per-node or --all-pairs.")
     with progress():
-        result = cutwise.reliability(model.load(files), importance=importance, **run.arguments())
-    report(result, as_json, views.reliability_view)
+        result = cutwise.reliability(
+            model.load(files),
+            importance=importance,
+            tolerance=tolerance,
+            per_node=per_node,
+            all_pairs=all_pairs,
+            **run.arguments(),
+        )
+    if as_csv:
+        _write_csv(result)
+    else:
+        report(result, as_json, views.reliability_view)
+
+
+def _write_csv(result: cutwise.ReliabilityResult) -> None:
+    rows: list[Sequence[object]]
+    if result.nodes:
+        rows = [("node", "unreliability", "low", "high", "certain")]
+        rows += [
+            (node, found.unreliability, *found.interval, found.enclosure is not None)
+            for node, found in result.nodes.items()
+        ]
+    else:
+        rows = [("from", "to", "unreliability", "error"), *views.worst(result)]
+    csv.writer(sys.stdout, lineterminator="\n").writerows(map(csv_cell, row) for row in rows)
+    for note in result.notes:
+        complain("note", note)

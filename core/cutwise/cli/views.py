@@ -1,6 +1,6 @@
 """Results as text."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
 
 from rich.console import RenderableType
@@ -9,7 +9,7 @@ from cutwise.analyses.analyze import AnalysisResult
 from cutwise.analyses.bounds import BoundsResult
 from cutwise.analyses.inspection import InspectionResult
 from cutwise.analyses.listing import SetsResult
-from cutwise.analyses.reliability import ReliabilityResult
+from cutwise.analyses.reliability.result import ReliabilityResult
 from cutwise.analyses.witness import Scenario
 from cutwise.cli.output import heading, indented, notes, table
 from cutwise.formats import figures
@@ -17,9 +17,10 @@ from cutwise.formats.figures import count, members, number
 
 View = list[RenderableType]
 _NAMES_SHOWN = 12
+_ROWS_SHOWN = 20
 
 
-def _levels(rows: Iterable[tuple[str, float, float]]) -> RenderableType:
+def _levels(rows: Iterable[figures.Level]) -> RenderableType:
     return table(figures.LEVEL_TITLES, figures.level_cells(rows))
 
 
@@ -93,11 +94,40 @@ def inspection_view(result: InspectionResult) -> View:
 
 def reliability_view(result: ReliabilityResult) -> View:
     view: View = [heading("Reliability with independent failures", result.algorithm)]
-    view += [_levels(rows)] if (rows := result._levels()) else []
+    if levels := result._levels():
+        view.append(_levels(levels))
     view += notes(result._remarks())
     if result.importance:
-        cells = [(name, *map(number, measures)) for name, *measures in result._ranking()]
-        view += ["", heading("Importance"), table(figures.IMPORTANCE_TITLES, cells)]
+        view += _abridged("Importance", figures.IMPORTANCE_TITLES, result._ranking(), "--json")
+    if result.nodes:
+        rows = [(n, figures.supported(e.unreliability, e.error)) for n, e in result.nodes.items()]
+        view += _abridged("Chance of being cut off", ("node", ">chance"), rows, "--csv")
+        total = figures.supported(result.expected_cut_off or 0, result.expected_cut_off_error or 0)
+        view.append(indented(f"Expected number, or demand, cut off: {total}"))
+        if any(exposure.enclosure is None for exposure in result.nodes.values()):
+            view += notes(["Some of these were simulated. --csv gives their 95% intervals."])
+    if result.pairs:
+        pairs = [(a, b, figures.supported(chance, error)) for a, b, chance, error in worst(result)]
+        view += _abridged("Chance of no route", ("from", "to", ">chance"), pairs, "--csv")
+    return view
+
+
+def worst(result: ReliabilityResult) -> list[tuple[str, str, float, float]]:
+    """Each pair with its chance and error, worst first."""
+    errors = result.pair_errors or {}
+    rows = [
+        (a, b, chance, errors.get(a, {}).get(b, 0.0))
+        for a, row in (result.pairs or {}).items()
+        for b, chance in row.items()
+    ]
+    return sorted(rows, key=lambda row: -row[2])
+
+
+def _abridged(title: str, titles: Sequence[str], rows: Sequence[Sequence[str]], flag: str) -> View:
+    shown = rows if len(rows) <= _ROWS_SHOWN * 5 else rows[:_ROWS_SHOWN]
+    view: View = ["", heading(title), table(titles, shown)]
+    if len(shown) < len(rows):
+        view += notes([f"These are the first {len(shown)}. {flag} lists all {len(rows):,}."])
     return view
 
 

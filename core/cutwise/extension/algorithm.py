@@ -6,7 +6,7 @@ import attrs
 
 from cutwise.systems.base import Side, System
 
-Goal = Literal["solve", "count", "top", "importance"]
+Goal = Literal["solve", "count", "top", "importance", "per-node"]
 
 
 @attrs.frozen
@@ -14,13 +14,15 @@ class Problem:
     """What an algorithm is about to be asked.
 
     `side` matters to optimizers and enumerators. `goal` is "solve" unless the user wants only
-    counts, only the most probable sets, or importance measures too.
+    counts, only the most probable sets, importance measures too, or an answer for each node.
+    `tolerance` is None unless the user has asked for an enclosure in place of an exact answer.
     """
 
     system: System
     side: Side = attrs.field(default=Side.CUTS, converter=Side)
     goal: Goal = attrs.field(default="solve", kw_only=True)
     max_order: int | None = attrs.field(default=None, kw_only=True)
+    tolerance: float | None = attrs.field(default=None, kw_only=True)
 
 
 @attrs.frozen

@@ -1,12 +1,14 @@
 """The reliability evaluator family."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import ClassVar
 
 import attrs
 
 from cutwise.extension.algorithm import Algorithm, Problem
 from cutwise.systems.base import System
+
+TOLERANCE = 1e-6
 
 
 @attrs.frozen
@@ -22,6 +24,8 @@ class Evaluation:
     confidence: tuple[float, float] | None = attrs.field(default=None, kw_only=True)
     """For an estimate, a 95% confidence interval for the unreliability."""
     samples: int | None = attrs.field(default=None, kw_only=True)
+    enclosure: tuple[float, float] | None = attrs.field(default=None, kw_only=True)
+    """Ends that are certain to hold the unreliability. Its width also covers q times `birnbaum`."""
 
 
 @attrs.frozen
@@ -41,5 +45,21 @@ class ReliabilityEvaluator(Algorithm):
         """
         raise NotImplementedError
 
+    def enclose(self, system: System, importance: bool, tolerance: float) -> Iterable[Evaluation]:
+        """Ever tighter enclosures, until one's width over its top is within `tolerance`.
+
+        Define it in place of `evaluate`. The last one stands if time or memory runs out.
+        """
+        yield self.evaluate(system, importance)
+
+    def per_node(self, system: System, tolerance: float) -> Iterable[Mapping[str, Evaluation]]:
+        """Likewise for every node's chance of not being reached from the first terminal.
+
+        Without it, the core evaluates a two-terminal system for each node.
+        """
+        return ()
+
     def _lacks(self, problem: Problem) -> str | None:
-        return None if self._overrides(ReliabilityEvaluator, "evaluate") else "it has no evaluate"
+        if any(self._overrides(ReliabilityEvaluator, method) for method in ("evaluate", "enclose")):
+            return None
+        return "it has no evaluate"

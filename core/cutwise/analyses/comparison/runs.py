@@ -13,7 +13,7 @@ from cutwise.analyses.bounds import bounds
 from cutwise.analyses.comparison.faults import set_faults
 from cutwise.analyses.inspection import Inspection
 from cutwise.analyses.listing import count_sets
-from cutwise.analyses.reliability import reliability
+from cutwise.analyses.reliability.driver import reliability
 from cutwise.analyses.streams import TIME_NOTE, Request, SetStream, unpack
 from cutwise.errors import Declined, TimeUp
 from cutwise.extension.selection import Selector

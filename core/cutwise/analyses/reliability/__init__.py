@@ -1,0 +1,1 @@
+"""Reliability when components fail independently."""

@@ -1,0 +1,159 @@
+"""The probability that a system works if its components fail independently."""
+
+from contextlib import suppress
+
+import attrs
+
+from cutwise import clock
+from cutwise.analyses.reliability import exposure
+from cutwise.analyses.reliability.bracket import bracket
+from cutwise.analyses.reliability.evaluation import Attempts, Outcome, hull
+from cutwise.analyses.reliability.importance import has_importance, measures
+from cutwise.analyses.reliability.result import Chance, ReliabilityResult
+from cutwise.analyses.result import constant_note, constant_state
+from cutwise.errors import InputError, TimeUp
+from cutwise.extension.algorithm import Problem
+from cutwise.extension.config import ConfigSource
+from cutwise.extension.evaluator import TOLERANCE, Evaluation, ReliabilityEvaluator
+from cutwise.extension.registry import Registry
+from cutwise.extension.selection import Selector, Using
+from cutwise.formats.loading import Model, as_system
+from cutwise.systems.base import System
+from cutwise.systems.values import as_number
+
+
+def reliability(
+    model: Model,
+    *,
+    importance: bool = False,
+    tolerance: float | None = None,
+    per_node: bool = False,
+    all_pairs: bool = False,
+    time_limit: float | None = None,
+    using: Using = None,
+    registry: Registry | None = None,
+    config: ConfigSource = None,
+) -> ReliabilityResult:
+    """The probability that the system works if its components fail independently.
+
+    `tolerance` accepts an enclosure of that width, over its top, in place of an exact answer.
+    `per_node` adds each node's chance of being cut off from the sources, and `all_pairs` from
+    each other node.
+
+    >>> from cutwise import KOutOfN
+    >>> round(reliability(KOutOfN(2, ["a", "b", "c"], p=0.9)).reliability, 9)
+    0.972
+    """
+    system, selector = as_system(model), Selector.create(registry, config)
+    if tolerance is not None and as_number(tolerance, "--tolerance", least=0) >= 1:
+        raise InputError(f"--tolerance is a share of the answer, so {tolerance} is too large")
+    if importance or per_node or all_pairs:
+        _ = [part.p for part in system.components.values()]  # an error for intervals
+    supplied = exposure.with_sources(system) if per_node else None
+    paired = exposure.pairable(system) if all_pairs else None
+    named = selector.named(ReliabilityEvaluator, "reliability", using)
+    survey = exposure.Survey(selector, named, tolerance)
+    with clock.limit(time_limit):
+        with clock.limit(clock.time_left() / (3 if per_node or all_pairs else 1)):
+            result = _whole(system._plain(), importance, tolerance, named, selector)
+        try:
+            if supplied:
+                nodes = survey.per_node(supplied)
+                total = exposure.expected_cut_off(supplied, nodes)
+                result = attrs.evolve(
+                    result,
+                    nodes=nodes,
+                    expected_cut_off=total.unreliability,
+                    expected_cut_off_error=total.error,
+                )
+            if paired:
+                result = _with_pairs(result, survey.all_pairs(paired))
+        except TimeUp:
+            note = "The time limit passed before every node had an answer."
+            result = attrs.evolve(result, notes=(*result.notes, note))
+    return result
+
+
+def _whole(
+    system: System,
+    importance: bool,
+    tolerance: float | None,
+    named: ReliabilityEvaluator | None,
+    selector: Selector,
+) -> ReliabilityResult:
+    cases = _ends(system)
+    problem = Problem(cases[0], goal="importance" if importance else "solve", tolerance=tolerance)
+    outcome = None
+    with suppress(TimeUp):
+        if (works := constant_state(system)) is None:
+            outcome = Attempts(cases, problem, named).run(selector)
+        else:
+            selector.run(ReliabilityEvaluator, problem, named, id)  # a named one may decline
+            down = float(not works)
+            found = Evaluation(1 - down, down, birnbaum={}, if_working={}, enclosure=(down, down))
+            outcome = Outcome([found], None, (constant_note(works),))
+    if outcome is None:
+        return ReliabilityResult(None, None, False, None, notes=("Stopped at the time limit.",))
+    if not named and outcome.width and any(not f.unreliability for f in outcome.found):
+        note = "No failure was found. The floor comes from disjoint cut sets."
+        outcome = Outcome([bracket(case, selector) for case in cases], outcome.algorithm, (note,))
+    return _result(system, outcome, importance, TOLERANCE if tolerance is None else tolerance)
+
+
+def _ends(system: System) -> list[System]:
+    """Reliability rises with every p, so the ends of the intervals give the ends of the answer."""
+    ranges = {name: part.ranges() for name, part in system.components.items()}
+    if all(p[0] == p[1] and q[0] == q[1] for p, q in ranges.values()):
+        return [system]
+    parts = system.components
+    return [
+        system._with({n: parts[n].pinned(p[end], q[1 - end]) for n, (p, q) in ranges.items()})
+        for end in (0, 1)
+    ]
+
+
+def _result(
+    system: System, outcome: Outcome, importance: bool, tolerance: float
+) -> ReliabilityResult:
+    found, exact, notes = outcome.found, outcome.width == 0, list(outcome.notes)
+    if outcome.enclosure and outcome.width > tolerance:
+        notes.append(f"Stopped at its limit of time, work or memory, short of {tolerance:g}.")
+    ranked = importance and outcome.enclosure is not None and has_importance(found[0])
+    if importance and not ranked:
+        notes.append("Importance needs an exact evaluator.")
+    intervals = [one.enclosure or one.confidence for one in found]
+    return ReliabilityResult(
+        reliability=_span([one.reliability for one in found]),
+        unreliability=_span([one.unreliability for one in found]),
+        exact=exact,
+        algorithm=outcome.algorithm,
+        confidence=None if exact else hull(intervals),
+        samples=found[0].samples,
+        importance=measures(system, found[0]) if ranked else None,
+        notes=tuple(notes),
+        enclosure=outcome.enclosure,
+        errors=tuple(
+            exposure.Exposure(one.unreliability, one.enclosure, one.confidence).error
+            for one in found
+        ),
+    )
+
+
+def _span(values: list[float]) -> Chance:
+    values = [min(1.0, float(value)) for value in values]
+    return values[0] if len(values) == 1 else (min(values), max(values))
+
+
+def _with_pairs(
+    result: ReliabilityResult, found: dict[str, dict[str, exposure.Exposure]]
+) -> ReliabilityResult:
+    pairs = {a: {b: one.unreliability for b, one in row.items()} for a, row in found.items()}
+    errors = {a: {b: one.error for b, one in row.items() if one.error} for a, row in found.items()}
+    simulated = any(one.enclosure is None for row in found.values() for one in row.values())
+    notes = ["Some pairs were simulated, so their errors hold with 95% confidence."]
+    return attrs.evolve(
+        result,
+        pairs=pairs,
+        pair_errors={a: row for a, row in errors.items() if row},
+        notes=(*result.notes, *notes) if simulated else result.notes,
+    )

@@ -1,0 +1,156 @@
+"""Runs evaluators, in `auto`'s order if none is named, until one has a good enough answer."""
+
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+
+import attrs
+
+from cutwise import clock
+from cutwise.analyses.reliability.importance import has_importance, with_importance
+from cutwise.errors import AlgorithmError, Declined, TimeUp
+from cutwise.extension.algorithm import Problem
+from cutwise.extension.evaluator import TOLERANCE, Evaluation, ReliabilityEvaluator
+from cutwise.extension.options import describe
+from cutwise.extension.selection import Selector
+from cutwise.systems.base import System
+
+_USEFUL = 0.1  # an enclosure wider than this, over its top, sends `auto` on to an estimate
+_SHARE = 0.6  # of the time left, for a method that `auto` may have to follow with another
+
+
+@attrs.frozen
+class Outcome:
+    """What one evaluator found, for each end of the probabilities' intervals."""
+
+    found: Sequence[Evaluation]
+    algorithm: str | None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def enclosure(self) -> tuple[float, float] | None:
+        return hull(evaluation.enclosure for evaluation in self.found)
+
+    @property
+    def width(self) -> float:
+        return max(map(relative_width, self.found))
+
+
+def hull(intervals: Iterable[tuple[float, float] | None]) -> tuple[float, float] | None:
+    ends: list[float] = []
+    for interval in intervals:
+        if interval is None:
+            return None
+        ends += map(float, interval)
+    return min(ends), max(ends)
+
+
+def relative_width(found: Evaluation) -> float:
+    if found.enclosure is None:
+        return math.inf
+    low, high = found.enclosure
+    return (high - low) / high if high else 0.0
+
+
+def checked(found: object, name: str) -> Evaluation:
+    if not isinstance(found, Evaluation):
+        raise AlgorithmError(f"{name} must return a cutwise.Evaluation")
+    up, down = found.reliability, found.unreliability
+    if not (min(up, down) >= 0 and math.isclose(up + down, 1, abs_tol=1e-6)):
+        raise AlgorithmError(f"{name} gave {up} and {down}, which do not add up to 1")
+    if found.enclosure and not 0 <= found.enclosure[0] <= down <= found.enclosure[1]:
+        raise AlgorithmError(f"{name} gave {down}, outside its own enclosure {found.enclosure}")
+    return found
+
+
+class Attempts:
+    """`cases` are the system at each end of its intervals, and `problem` is about the first."""
+
+    def __init__(
+        self, cases: Sequence[System], problem: Problem, named: ReliabilityEvaluator | None
+    ) -> None:
+        self._cases, self._problem, self._named = cases, problem, named
+        self._importance = problem.goal == "importance"
+        self._wide: Outcome | None = None  # the best enclosure that was not good enough
+        self._passed_over: list[str] = []
+        self._late = False
+
+    def run(self, selector: Selector) -> Outcome | None:
+        """None if time ran out with nothing to show."""
+        family = ReliabilityEvaluator
+        try:
+            return selector.run(family, self._problem, self._named, self._try, self._passed_over)[1]
+        except Declined:
+            if not (self._late or self._wide):
+                raise
+        except TimeUp:
+            pass
+        return self._wide
+
+    def _try(self, evaluator: ReliabilityEvaluator) -> Outcome:
+        exact = evaluator.is_exact(self._problem)
+        encloses = evaluator._overrides(ReliabilityEvaluator, "enclose")
+        if self._importance and self._named and not (exact or encloses):
+            raise Declined("importance needs an exact evaluator")
+        found: list[Evaluation] = []
+        try:
+            for done, case in enumerate(self._cases):
+                with clock.limit(clock.time_left() / (1 if exact else len(self._cases) - done)):
+                    found.append(self._last(evaluator, case, exact, exact or encloses))
+        except TimeUp:
+            self._late = True
+            clock.checkpoint()
+            raise Declined("it ran out of time") from None
+        outcome = Outcome(found, describe(evaluator))
+        if outcome.enclosure is None:
+            return self._as_estimate(outcome)
+        if self._named or outcome.width <= max(_USEFUL, self._problem.tolerance or 0):
+            return outcome
+        if self._wide is None or outcome.width < self._wide.width:
+            self._wide = outcome
+        raise Declined("its enclosure stays wide")
+
+    def _last(
+        self, evaluator: ReliabilityEvaluator, system: System, exact: bool, certain: bool
+    ) -> Evaluation:
+        """The evaluator's last word. Once that is useful, it may have all the time there is."""
+        importance, best = self._importance and certain, None
+        tolerance = TOLERANCE if self._problem.tolerance is None else self._problem.tolerance
+        patience = clock.deadline_after(None if self._named else clock.time_left() * _SHARE)
+        with clock.until(patience):
+            evaluations = iter(evaluator.enclose(system, importance, tolerance))
+        try:
+            while True:
+                useful = best is not None and relative_width(best) <= _USEFUL
+                with clock.until(clock.deadline_after(None) if useful else patience):
+                    best = checked(next(evaluations), evaluator.name)
+        except StopIteration:
+            if best is None:
+                raise AlgorithmError(f"{evaluator.name} gave no cutwise.Evaluation") from None
+        except (TimeUp, MemoryError):
+            if best is None or (exact and best.enclosure is None):
+                raise
+        if exact and best.enclosure is None:
+            best = attrs.evolve(best, enclosure=(best.unreliability, best.unreliability))
+        if importance and exact and not has_importance(best):
+            with clock.until(patience):
+                return with_importance(evaluator, system, best)
+        return best
+
+    def _as_estimate(self, outcome: Outcome) -> Outcome:
+        """An earlier enclosure, however wide, still rules out what lies beyond it."""
+        note = " ".join(["This is an estimate.", *(f"{reason}." for reason in self._passed_over)])
+        found = list(outcome.found)
+        with suppress(ValueError):
+            pairs = zip(found, self._wide.found if self._wide else (), strict=True)
+            found = [_within(estimate, certain.enclosure or (0, 1)) for estimate, certain in pairs]
+        return Outcome(found, outcome.algorithm, (note,))
+
+
+def _within(estimate: Evaluation, enclosure: tuple[float, float]) -> Evaluation:
+    low, high = enclosure
+    least, most = estimate.confidence or enclosure
+    if low <= estimate.unreliability <= high:
+        return attrs.evolve(estimate, confidence=(max(low, least), min(high, most)))
+    down = min(max(estimate.unreliability, low), high)
+    return Evaluation(1 - down, down, enclosure=enclosure)

@@ -1,0 +1,137 @@
+"""Each node's chance of being cut off: from the sources, or from each other node."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+
+import attrs
+
+from cutwise import clock
+from cutwise.analyses.reliability.evaluation import Attempts, checked
+from cutwise.errors import AlgorithmError, InputError, TimeUp
+from cutwise.extension.algorithm import Problem
+from cutwise.extension.evaluator import TOLERANCE, Evaluation, ReliabilityEvaluator
+from cutwise.extension.selection import Selector
+from cutwise.systems.base import System
+from cutwise.systems.connectivity import Rooted, TwoTerminal
+from cutwise.systems.network import Network
+
+MOST_PAIRED = 2000  # nodes; the answer alone has four million entries
+_REACHED = Evaluation(1.0, 0.0, enclosure=(0.0, 0.0))
+_CUT_OFF = Evaluation(0.0, 1.0, enclosure=(1.0, 1.0))
+
+
+@attrs.frozen
+class Exposure:
+    """The chance that a node is cut off, or has itself failed."""
+
+    unreliability: float
+    enclosure: tuple[float, float] | None
+    confidence: tuple[float, float] | None = None
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        return self.enclosure or self.confidence or (0.0, 1.0)
+
+    @property
+    def error(self) -> float:
+        """How far the value can be from the truth."""
+        low, high = self.interval
+        return float(max(high - self.unreliability, self.unreliability - low))
+
+
+def with_sources(system: System) -> TwoTerminal | Rooted:
+    if not isinstance(system, TwoTerminal | Rooted):
+        raise InputError(
+            f"--per-node needs a network with a source, and this system is {system.kind}. "
+            "Name one or more with --source."
+        )
+    return system
+
+
+def pairable(system: System) -> Network:
+    if not isinstance(system, Network):
+        raise InputError(f"--all-pairs needs a network, and this system is {system.kind}")
+    if len(system.nodes) > MOST_PAIRED:
+        raise InputError(
+            f"--all-pairs takes up to {MOST_PAIRED:,} nodes, not {len(system.nodes):,}. "
+            "Use --per-node with the sources that matter."
+        )
+    return system
+
+
+def expected_cut_off(system: Network, nodes: Mapping[str, Exposure]) -> Exposure:
+    """Once any node has a demand, those without one count for nothing."""
+    demands = system.demand or dict.fromkeys(nodes, 1.0)
+
+    def total(values: list[float]) -> float:
+        return math.fsum(demands.get(node, 0.0) * v for node, v in zip(nodes, values, strict=True))
+
+    found = nodes.values()
+    low, high = total([e.interval[0] for e in found]), total([e.interval[1] for e in found])
+    certain = all(exposure.enclosure for exposure in found)
+    value = total([exposure.unreliability for exposure in found])
+    return Exposure(value, (low, high) if certain else None, None if certain else (low, high))
+
+
+@attrs.frozen
+class Survey:
+    """Raises `TimeUp` if some node is left without an answer."""
+
+    selector: Selector
+    named: ReliabilityEvaluator | None
+    tolerance: float | None
+
+    def per_node(self, system: TwoTerminal | Rooted) -> dict[str, Exposure]:
+        """Worst first."""
+        plain = system._plain()
+        problem = Problem(plain, goal="per-node", tolerance=self.tolerance)
+
+        def run(evaluator: ReliabilityEvaluator) -> Mapping[str, Evaluation]:
+            return self._together(evaluator, plain) or self._one_by_one(plain, system.nodes)
+
+        found = self.selector.run(ReliabilityEvaluator, problem, self.named, run)[1]
+        nodes = {}
+        for node in system.nodes:
+            merged = node in system.sources and node not in found
+            if not merged and node not in found:
+                raise AlgorithmError(f"the evaluator left out the node {node!r}")
+            one = _REACHED if merged else found[node]
+            nodes[node] = Exposure(float(one.unreliability), one.enclosure, one.confidence)
+        return dict(sorted(nodes.items(), key=lambda pair: -pair[1].unreliability))
+
+    def all_pairs(self, system: Network) -> dict[str, dict[str, Exposure]]:
+        pairs = {}
+        for done, source in enumerate(system.nodes):
+            with clock.limit(clock.time_left() * min(1, 3 / (len(system.nodes) - done))):
+                pairs[source] = self.per_node(Rooted(**system._parts(), source=source))
+            del pairs[source][source]
+        return pairs
+
+    def _together(
+        self, evaluator: ReliabilityEvaluator, system: Network
+    ) -> Mapping[str, Evaluation]:
+        best: Mapping[str, Evaluation] = {}
+        tolerance = TOLERANCE if self.tolerance is None else self.tolerance
+        with suppress(TimeUp, MemoryError):
+            for best in evaluator.per_node(system, tolerance):  # noqa: B007
+                clock.checkpoint()
+        return {node: checked(found, evaluator.name) for node, found in best.items()}
+
+    def _one_by_one(self, system: Network, nodes: tuple[str, ...]) -> Mapping[str, Evaluation]:
+        source, found = system.terminals[0], {}
+        q = system.components[source].q if source in system.failing_nodes else 0.0
+        found[source] = Evaluation(1 - q, q, enclosure=(q, q))
+        targets = [node for node in nodes if node != source and node in system.nodes]
+        for done, node in enumerate(targets):
+            pair = TwoTerminal(**system._parts(), source=source, target=node)
+            if pair.works(()) or not pair.works(pair.components):
+                found[node] = _REACHED if pair.works(()) else _CUT_OFF
+                continue
+            attempts = Attempts([pair], Problem(pair, tolerance=self.tolerance), self.named)
+            with clock.limit(clock.time_left() * min(1, 2 / (len(targets) - done))):
+                outcome = attempts.run(self.selector)
+            if outcome is None:
+                raise TimeUp("the time limit passed")
+            found[node] = outcome.found[0]
+        return found
