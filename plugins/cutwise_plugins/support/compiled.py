@@ -94,5 +94,5 @@ def _teach(helper: Any) -> None:
     if helper is lowest:
         overload(lowest, strict=False)(lambda word: lambda word: trailing_zeros(word))
     else:
-        register_jitable(_nrt=False)(helper)
+        register_jitable(_nrt=False, forceinline=True)(helper)
         _teach_helpers(helper)
