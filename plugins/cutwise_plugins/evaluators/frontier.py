@@ -1,6 +1,7 @@
 """Exact network reliability by a sweep over the edges."""
 
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import attrs
@@ -10,11 +11,12 @@ import cutwise
 from cutwise import Evaluation, Problem
 from cutwise_plugins.evaluators import partition_kernel as kernel
 from cutwise_plugins.evaluators.reachability import Reach, with_arc, with_terminal, without
-from cutwise_plugins.support.layers import Layer, evaluate_layers
+from cutwise_plugins.support.layers import BYTES_PER_STATE, Layer, evaluate_layers
 from cutwise_plugins.support.ordering import WIDTH, sweep, visits
 from cutwise_plugins.support.states import ACCEPTED, REJECTED, advance, first_layer
 
 _DIRECTED_STATE_BYTES = 1500
+_ABUNDANT = 100_000
 
 
 @attrs.frozen
@@ -39,9 +41,7 @@ class Frontier(cutwise.ReliabilityEvaluator):
 
     def evaluate(self, system: Any, importance: bool) -> Evaluation:
         steps = list(_steps(system))
-        layers = (
-            _directed(system, steps, self.memory) if system.directed else _undirected(system, steps)
-        )
+        layers = (_directed if system.directed else _undirected)(system, steps, self.memory)
         return evaluate_layers(system, layers, importance, self.memory)
 
 
@@ -67,9 +67,23 @@ def _steps(system: cutwise.Network) -> Iterator[_Step]:
         yield _Step(name, visit.slots[0], visit.slots[-1], terminals, visit.leaving, not awaited)
 
 
-def _undirected(system: cutwise.Network, steps: list[_Step]) -> Iterator[Layer]:
+def _still_to_widen(steps: list[_Step]) -> list[int]:
+    """By step, how many more nodes the frontier will hold at its widest from there on."""
+    widths, slots = [], set[int]()
+    for step in steps:
+        widths.append(len(slots))
+        slots = (slots | {step.tail, step.head}).difference(step.leaving)
+    widest = list(accumulate(reversed(widths), max))[::-1]
+    return [most - width for most, width in zip(widest, widths, strict=True)]
+
+
+def _undirected(system: cutwise.Network, steps: list[_Step], memory: int) -> Iterator[Layer]:
     states = first_layer()
-    for name, a, b, terminals, leaving, all_entered in steps:
+    for step, more in zip(steps, _still_to_widen(steps), strict=True):
+        name, a, b, terminals, leaving, all_entered = step
+        # Once states abound, each further node at least triples them. Waiting takes a minute.
+        if len(states) > _ABUNDANT and len(states) * 3**more * BYTES_PER_STATE > memory * 2**20:
+            raise cutwise.Declined(f"its states would outgrow the memory budget of {memory} MiB")
         goal = kernel.EVERY_TERMINAL if all_entered else kernel.MORE_TO_COME
         goal = kernel.ANY_TWO if isinstance(system, cutwise.AnyPair) else goal
         marks, gone = (

@@ -15,7 +15,7 @@ States 0 and 1 are the verdicts, and the first layer starts in state 2. A step w
 always works.
 """
 
-_BYTES_PER_STATE = 130  # while a layer is being built
+BYTES_PER_STATE = 130  # while a layer is being built
 
 
 def evaluate_layers(
@@ -29,7 +29,7 @@ def evaluate_layers(
         if importance:
             kept.append((name, children, reach))
             used += children.nbytes + reach.nbytes
-        if used + _BYTES_PER_STATE * len(reach) > memory * 2**20:
+        if used + BYTES_PER_STATE * len(reach) > memory * 2**20:
             raise cutwise.Declined(f"its states outgrow the memory budget of {memory} MiB")
         p, q = _chances(system, name)
         size = int(children.max()) + 1
