@@ -1,0 +1,1 @@
+"""What several families of algorithms share, a package each."""

@@ -1,0 +1,1 @@
+"""Networks as graphs on integers, and their structure."""
