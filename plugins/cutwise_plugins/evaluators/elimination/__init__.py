@@ -1,0 +1,105 @@
+"""A certain enclosure of a large, sparse network's unreliability."""
+
+from collections import deque
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+import numpy as np
+
+import cutwise
+from cutwise import Evaluation, Problem
+from cutwise_plugins.evaluators.elimination.passes import Pass, tighten
+from cutwise_plugins.evaluators.elimination.programme import Programme
+from cutwise_plugins.evaluators.elimination.tables import FAILS, NEEDED, WORKS
+
+_NEGLIGIBLE = 1e-4  # of the most exposed node; safer ones get its absolute accuracy
+
+
+@attrs.frozen
+class Elimination(cutwise.ReliabilityEvaluator):
+    """Eliminates nodes by least fill, joining tables of how the rest are linked.
+
+    Pairs of states less likely than a threshold are skipped, and their total widens the enclosure.
+    The threshold falls until the tolerance is met, or `work` (about 1e8 a second) or `memory`
+    (MiB) runs out. A pass back down gives all importances, or all nodes' chances, at once.
+    """
+
+    name = "elimination"
+    rank = 15
+    accepts = "two-terminal, rooted, k-terminal and all-terminal networks"
+    reference = "Bodlaender and Wolle (2004); Dechter (1999)"
+    work: float = attrs.field(default=2e9, validator=attrs.validators.gt(0))
+    memory: int = attrs.field(default=900, validator=attrs.validators.gt(0))
+
+    def declines(self, problem: Problem) -> str | None:
+        fits = isinstance(problem.system, cutwise.Connectivity)
+        return None if fits else f"it takes {self.accepts}"
+
+    def is_exact(self, problem: Problem) -> bool:
+        return False
+
+    def rank_for(self, problem: Problem) -> int | None:
+        return 5 if problem.goal == "per-node" or problem.tolerance else self.rank
+
+    def evaluate(self, system: Any, importance: bool) -> Evaluation:
+        return deque(self.enclose(system, importance, 1e-6), maxlen=1)[0]
+
+    def enclose(self, system: Any, importance: bool, tolerance: float) -> Iterator[Evaluation]:
+        programme = Programme(system, "importance" if importance else "solve")
+        whole, steps = programme.whole, [programme.whole, *programme.answers.values()]
+
+        def shortfall(found: Pass) -> tuple[float, float]:
+            return found.skipped[steps].max(), 0.99 * tolerance * found.low[whole]
+
+        for found in tighten(programme, shortfall, self.work, self.memory):
+            evaluation = _evaluation(found, whole)
+            yield _with_importance(evaluation, programme, found) if importance else evaluation
+
+    def per_node(self, system: Any, tolerance: float) -> Iterator[dict[str, Evaluation]]:
+        programme = Programme(system, "per-node")
+        steps = list(programme.answers.values())
+        lonely = Evaluation(0.0, 1.0, enclosure=(1.0, 1.0))
+        rest = dict.fromkeys(system.nodes, lonely)
+        rest[system.terminals[0]] = Evaluation(1.0, 0.0, enclosure=(0.0, 0.0))
+
+        def shortfall(found: Pass) -> tuple[float, float]:
+            low, skipped = found.low[steps], found.skipped[steps]
+            floor = _NEGLIGIBLE * low[found.working[steps] > 0].max(initial=0)
+            allowed = 0.99 * tolerance * np.maximum(low, floor)
+            worst = (skipped / np.maximum(allowed, 1e-300)).argmax()
+            return skipped[worst], allowed[worst]
+
+        if not steps:
+            yield rest
+            return
+        for found in tighten(programme, shortfall, self.work, self.memory):
+            nodes = (node for node, premise in programme.answers if premise == NEEDED)
+            yield rest | {n: _evaluation(found, s) for n, s in zip(nodes, steps, strict=True)}
+
+
+def _evaluation(found: Pass, step: int) -> Evaluation:
+    low, high, down = found.low.item(step), found.high.item(step), found.estimate.item(step)
+    up = found.working.item(step) if low == high and down > 0.5 else 1 - down
+    return Evaluation(up, down, enclosure=(low, high))
+
+
+def _with_importance(evaluation: Evaluation, programme: Programme, found: Pass) -> Evaluation:
+    """The enclosure widens to cover what the pass back down skipped as well."""
+    birnbaum, if_working, steps = {}, {}, programme.answers
+    failed, working = found.failed.tolist(), found.working.tolist()
+    for name, premise in steps:
+        if premise == WORKS:
+            up, down = steps[name, WORKS], steps[name, FAILS]
+            if_working[name] = failed[up]
+            small = failed[down] < 0.5  # subtract the pair that has more digits
+            birnbaum[name] = failed[down] - failed[up] if small else working[up] - working[down]
+    low, high = evaluation.enclosure or (0.0, 1.0)
+    skipped = float(found.skipped[list(steps.values())].max(initial=0))
+    enclosure = (low, min(1.0, max(high, low + skipped)))
+    return attrs.evolve(evaluation, birnbaum=birnbaum, if_working=if_working, enclosure=enclosure)
+
+
+@cutwise.hookimpl
+def cutwise_reliability_evaluators() -> list[type[cutwise.ReliabilityEvaluator]]:
+    return [Elimination]

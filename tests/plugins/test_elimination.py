@@ -1,0 +1,83 @@
+import attrs
+import networkx as nx
+import pytest
+
+import cutwise
+from cutwise.analyses.brute_force import BruteForce
+from cutwise_plugins.evaluators.elimination import Elimination
+from cutwise_plugins.evaluators.elimination.passes import Workspace
+from cutwise_plugins.evaluators.elimination.programme import Programme
+from helpers import CONNECTIVITY, grid, systems
+
+
+@pytest.mark.parametrize("variant", CONNECTIVITY)
+def test_every_threshold_encloses_the_truth(variant):
+    for system in systems(variant, 10, 8):
+        truth, programme = BruteForce(system).unreliability({}), Programme(system, "solve")
+        for threshold in (0.03, 1e-3, 0):
+            found = Workspace(programme, 100).run(threshold, 1e9)
+            low, high = found.low[programme.whole], found.high[programme.whole]
+            assert low - 1e-12 <= truth <= high + 1e-12
+        assert low == high
+
+
+@pytest.mark.parametrize("variant", [v for v in CONNECTIVITY if v.startswith(("two", "rooted"))])
+def test_all_nodes_at_once_agree_with_brute_force(variant):
+    for system in systems(variant, 7, 6):
+        nodes = cutwise.reliability(system, per_node=True, using="elimination").nodes
+        for node in system.nodes:
+            reached = cutwise.Monotone(
+                lambda up, s=system, node=node: node in s.reach(s.source, up), system.components
+            )
+            truth = BruteForce(reached).unreliability({})
+            assert nodes[node].unreliability == pytest.approx(truth, abs=1e-12)
+
+
+@pytest.mark.parametrize("failing", ["edges", "nodes", "both"])
+def test_the_enclosure_tightens_to_the_tolerance_around_the_exact_value(failing):
+    system = grid(8, q=1e-3, failing=failing)
+    exact = cutwise.reliability(system, using="frontier", importance=True)
+    for tolerance in (1e-2, 1e-9):
+        result = cutwise.reliability(system, tolerance=tolerance, importance=True)
+        low, high = result.enclosure
+        assert (result.algorithm, result.exact) == ("elimination", False)
+        assert low <= exact.unreliability <= high <= low + tolerance * high
+        assert result.confidence == result.enclosure
+        for name, found in result.importance.items():
+            wanted = exact.importance[name].criticality
+            assert found.criticality == pytest.approx(wanted, abs=2 * tolerance)
+
+
+def test_a_two_way_digraph_has_the_enclosure_of_its_graph():
+    graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(6, 6))
+    exact = cutwise.reliability(cutwise.Rooted(graph, 0, q=1e-3)).unreliability
+    low, high = cutwise.reliability(
+        cutwise.Rooted(graph.to_directed(), 0, q=1e-3), using="elimination"
+    ).enclosure
+    assert low <= exact <= high <= low * 1.000002
+
+
+@pytest.mark.parametrize("using", ["elimination:work=1e7", "elimination:memory=1"])
+def test_stopped_by_a_budget_it_returns_what_it_has(using):
+    result = cutwise.reliability(grid(10, q=0.02), using=using, tolerance=1e-12)
+    low, high = result.enclosure
+    assert low <= cutwise.reliability(grid(10, q=0.02)).unreliability <= high
+    assert high - low > 1e-12 * high
+    assert "short of 1e-12" in result.notes[0]
+
+
+def test_stopped_by_time_it_returns_what_it_has():
+    @attrs.frozen
+    class Late(Elimination):
+        def enclose(self, system, importance, tolerance):
+            yield next(super().enclose(system, importance, tolerance))
+            raise cutwise.TimeUp
+
+    low, high = cutwise.reliability(grid(12, q=0.01), using=Late()).enclosure
+    assert low < 2.04e-4 < high
+
+
+def test_a_long_ladder_is_no_obstacle():
+    system = cutwise.TwoTerminal(nx.ladder_graph(3000), 0, 2999, q=1e-5)
+    result = cutwise.reliability(system, tolerance=1e-6)
+    assert result.unreliability == pytest.approx(3001e-10, rel=1e-4)
