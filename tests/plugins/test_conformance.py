@@ -7,7 +7,7 @@ import cutwise.testing
 from cutwise.extension.selection import Selector
 
 ENTRIES = [e for e in cutwise.Registry.installed()._family(None) if e.distribution == "cutwise"]
-QUICK = {"monte-carlo": {"samples": 2000}}
+QUICK = {"monte-carlo": {"samples": 2000}, "rare-event": {"samples": 1000}}
 BUILT_IN = [entry.algorithm(**QUICK.get(entry.name, {})) for entry in ENTRIES]
 
 
@@ -26,7 +26,7 @@ OPTIONS = [
         *("permutation:key=cost", "hill-climb:key=cost", "lookahead:max_states=10"),
     )
 ]
-KERNELS = ("bonds", "separators", "frontier", "diagram", "optimal", "hill-climb")
+KERNELS = ("bonds", "separators", "frontier", "diagram", "optimal", "hill-climb", "elimination")
 
 
 @cutwise.testing.parametrize(*BUILT_IN, *OPTIONS, trials=3)

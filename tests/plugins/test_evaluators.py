@@ -73,8 +73,8 @@ def test_simulation_is_seeded_and_honest_without_failures():
 
 
 def test_auto_simulates_only_when_exact_methods_decline_and_says_so():
-    result = cutwise.reliability(cutwise.AllTerminal(nx.complete_graph(18), p=0.3), time_limit=1)
-    assert (result.algorithm, result.exact) == ("monte-carlo", False)
+    result = cutwise.reliability(cutwise.AllTerminal(nx.complete_graph(70), p=0.1))
+    assert (result.algorithm, result.exact, result.enclosure) == ("rare-event", False, None)
     assert "frontier declines" in result.notes[0]
     with pytest.raises(cutwise.Declined, match="memory budget"):
         cutwise.reliability(grid(10, p=0.9), using="frontier:memory=1")

@@ -19,10 +19,10 @@ class Cut(NamedTuple):
 
 
 class FlowNetwork:
-    def __init__(self, size: int, arcs: Sequence[Sequence[Any]]) -> None:
+    def __init__(self, size: int, arcs: Sequence[Sequence[Any]] | NDArray[np.int64]) -> None:
         self._size = size
-        self._tails = np.array([arc[0] for arc in arcs], np.int32)
-        self._heads = np.array([arc[1] for arc in arcs], np.int32)
+        ends = arcs if isinstance(arcs, np.ndarray) else [arc[:2] for arc in arcs]
+        self._tails, self._heads = np.array(ends, np.int32).reshape(-1, 2).T.copy()
 
     def min_cut(
         self, capacities: NDArray[np.float64], sources: Sequence[int], sinks: Sequence[int]

@@ -1,0 +1,56 @@
+import math
+from fractions import Fraction
+from functools import cache
+
+import networkx as nx
+import pytest
+
+import cutwise
+from helpers import grid
+
+
+def complete_graph_fails(size, q):
+    """Gilbert's recurrence, on the size of the first node's component."""
+
+    @cache
+    def connected(n):
+        split = (math.comb(n - 1, k - 1) * connected(k) * q ** (k * (n - k)) for k in range(1, n))
+        return 1 - sum(split)
+
+    return float(1 - connected(size))
+
+
+KNOWN = {
+    "dense": lambda: cutwise.AllTerminal(nx.complete_graph(8), q=0.01),
+    "frequent": lambda: grid(5, q=0.3),
+    "both": lambda: grid(4, q=1e-6, failing="both"),
+    "ladder": lambda: cutwise.TwoTerminal(nx.circular_ladder_graph(14), 0, 7, q=1e-4),
+    "mutual": lambda: cutwise.KTerminal(nx.wheel_graph(6).to_directed(), [1, 3, 0], q=1e-3),
+    "uneven": lambda: cutwise.AllTerminal(
+        [
+            {"from": a, "to": b, "q": 10.0 ** -(1 + (a * b) % 5)}
+            for a, b in nx.petersen_graph().edges
+        ]
+    ),
+}
+
+
+@pytest.mark.parametrize("name", KNOWN)
+def test_the_interval_covers_the_truth_as_often_as_it_claims(name):
+    system = KNOWN[name]()
+    truth = cutwise.reliability(system, using="frontier").unreliability
+    runs = [
+        cutwise.reliability(system, using=f"rare-event:samples=1000,seed={seed}").confidence
+        for seed in range(60)
+    ]
+    assert sum(low <= truth <= high for low, high in runs) >= 53  # 1% likely at 95% coverage
+    assert sorted(high - low for low, high in runs)[30] < 0.4 * truth
+
+
+def test_its_relative_error_stays_small_however_rare_failures_are():
+    result = cutwise.reliability(
+        cutwise.AllTerminal(nx.complete_graph(20), q=0.001), using="rare-event"
+    )
+    truth = complete_graph_fails(20, Fraction(1, 1000))
+    assert result.unreliability == pytest.approx(truth, rel=0.02, abs=0)
+    assert (result.exact, result.enclosure) == (False, None)
