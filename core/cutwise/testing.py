@@ -112,8 +112,13 @@ def _sides(algorithm: Algorithm, system: System) -> list[Side]:
     sides = (
         list(Side) if isinstance(algorithm, ClutterOptimizer | CutsetEnumerator) else [Side.CUTS]
     )
-    problems = [Problem(system, side, goal="count") for side in sides]
-    return [p.side for p in problems if not (algorithm._lacks(p) or algorithm.declines(p))]
+    problems = [
+        Problem(system, side, goal="count", max_order=order)
+        for side in sides
+        for order in ((None, 2) if isinstance(algorithm, CutsetEnumerator) else (None,))
+    ]
+    taken = (p.side for p in problems if not (algorithm._lacks(p) or algorithm.declines(p)))
+    return list(dict.fromkeys(taken))
 
 
 def _run(algorithm: Algorithm, model: dict[str, Any]) -> bool:
@@ -170,7 +175,8 @@ def _check_optimizer(optimizer: Any, system: System, side: Side, truth: BruteFor
 def _check_enumerator(enumerator: Any, system: System, side: Side, truth: BruteForce) -> None:
     sets, problem = truth.minimal_sets(side), Problem(system, side)
     exact, lists = enumerator.is_exact(problem), not enumerator._lacks(problem)
-    for order in (None, len(sets[len(sets) // 2]), len(sets[0]) - 1):
+    unlimited = not enumerator.declines(Problem(system, side, goal="count"))
+    for order in (None, len(sets[len(sets) // 2]), len(sets[0]) - 1) if unlimited else (2, 1):
         wanted = [names for names in sets if order is None or len(names) <= order]
         if lists:
             found = find_sets(system, side, {"using": enumerator, "max_order": order}).sets or ()
@@ -184,7 +190,7 @@ def _check_enumerator(enumerator: Any, system: System, side: Side, truth: BruteF
             _expect(
                 enumerator, "the counts", counted.by_order, {k: orders.count(k) for k in orders}
             )
-    if exact and lists:
+    if exact and lists and unlimited:
         top = find_sets(system, side, {"using": enumerator, "top": 3})
         chances = {n: c.q if side == Side.CUTS else c.p for n, c in system.components.items()}
         best = sorted((math.prod(map(chances.__getitem__, s)) for s in sets), reverse=True)[:3]
