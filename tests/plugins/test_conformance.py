@@ -26,7 +26,17 @@ OPTIONS = [
         *("permutation:key=cost", "hill-climb:key=cost", "lookahead:max_states=10"),
     )
 ]
-KERNELS = ("bonds", "separators", "frontier", "diagram", "optimal", "hill-climb", "elimination")
+KERNELS = (
+    "bonds",
+    "separators",
+    "frontier",
+    "diagram",
+    "optimal",
+    "hill-climb",
+    "elimination",
+    "rare-event",
+    "path-branching",
+)
 
 
 @cutwise.testing.parametrize(*BUILT_IN, *OPTIONS, trials=3)

@@ -1,4 +1,4 @@
-"""An estimate of a network's unreliability whose relative error stays small as failures grow rare."""
+"""An estimate of unreliability whose relative error stays small as failures grow rare."""
 
 import math
 from contextlib import suppress
