@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     Batch = NDArray[np.uint64]
 
 TIME_NOTE = "Stopped at the time limit."
+_CHUNK = 256
 
 
 class Request:
@@ -118,32 +120,41 @@ class SetStream:
 
     def _items(self) -> Iterator[Any]:
         source, self._source = self._source, None
-        while source is not None:
+        more, wanted = True, math.inf if self._limit is None else self._limit + 1
+        while source is not None and more:
+            items: list[Any] = []
             try:
-                item = self._next(source)
+                more = self._take(source, items, 1 if self._packed else min(wanted, _CHUNK))
             except TimeUp:
+                yield from items
                 self.notes.append(TIME_NOTE)
                 return
-            if item is source:
-                self.complete = self._exact
-                self.notes += [] if self._exact else [f"{self.algorithm} may miss sets."]
-                return
-            yield item
+            wanted -= len(items)
+            yield from items
+        if source is not None:
+            self.complete = self._exact
+            self.notes += [] if self._exact else [f"{self.algorithm} may miss sets."]
 
-    def _next(self, source: Iterator[Any]) -> Any:
+    def _take(self, source: Iterator[Any], items: list[Any], most: float) -> bool:
+        """Add the items that come at once, since guarding each would cost more than finding it."""
         if self._enumerator is None:
-            return next(source, source)
+            items += source
+            return False
+        system, patience = self._request.system, clock.now() + 0.002
         with clock.until(self._deadline), self._request.selector.running(self._enumerator):
             clock.checkpoint()
-            return next(source, source)
+            for item in source:
+                items.append(item if self._packed else checked_set(item, system, self.algorithm))
+                if len(items) >= most or clock.now() > patience:
+                    return True
+        return False
 
     def _stop_at_limit(self) -> None:
         self.notes.append(f"Stopped at the limit of {self._limit:,} sets.")
 
     def _sets(self) -> Iterator[frozenset[str]]:
         max_order, passed = self._request.max_order, 0
-        for item in self._items():
-            members = checked_set(item, self._request.system, self.algorithm)
+        for members in self._items():
             if max_order is None or len(members) <= max_order:
                 if passed == self._limit:
                     self._stop_at_limit()
