@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -10,6 +11,9 @@ import numpy as np
 
 import cutwise
 from cutwise import Offer, Packing, Problem, Side, Weights
+from cutwise_plugins.engines.graphs.search_tree import numbered_ends
+from cutwise_plugins.optimizers.min_cut.blockwise import pack_blocks
+from cutwise_plugins.optimizers.min_cut.shrinking import Shrinking
 from cutwise_plugins.support.branching import Branching
 from cutwise_plugins.support.flows import FlowNetwork
 from cutwise_plugins.support.graphs import (
@@ -29,7 +33,8 @@ class MinCut(cutwise.ClutterOptimizer):
     """Minimum cuts by maximum flow: two-terminal, rooted, k-terminal and global.
 
     Two-terminal cuts pack along a shortest path's distance layers, and rooted cuts by the
-    cheapest arborescence. The others are priced, many cuts to a round.
+    cheapest arborescence. Other undirected edge cuts pack block by block, with edges in series or
+    in parallel merged. The rest are priced, many cuts to a round.
     """
 
     name = "min-cut"
@@ -42,6 +47,8 @@ class MinCut(cutwise.ClutterOptimizer):
         return None if fits else f"it takes {self.accepts}"
 
     def pricer(self, system: Any, side: Side) -> cutwise.Pricer:
+        if is_spanning(system) and not system.directed:
+            return partial(_price_global_cuts, system)
         graph = digraph(system)
         network = FlowNetwork(graph.size, graph.arcs)
         clusters = len(system.terminals) > 2 and system.failing == "edges" and not system.directed
@@ -73,7 +80,20 @@ class MinCut(cutwise.ClutterOptimizer):
         if is_spanning(system) and system.directed and not system.mutual:
             branching = Branching(system, capacities)
             return Packing(dict.fromkeys(branching.arborescence(), 1.0), branching.cuts())
+        if system.failing == "edges" and not system.directed:
+            return pack_blocks(system, capacities)
         return None
+
+
+def _price_global_cuts(system: cutwise.Network, weights: Weights) -> Iterator[Offer]:
+    yield Offer(list(_cluster_cuts(system, weights)))
+    names = [edge.name for edge in system.edges]
+    lengths = [weights[name] for name in names]
+    shrinking, found = Shrinking(len(system.nodes), numbered_ends(system), lengths, math.inf), []
+    for cut, weight in shrinking.cuts():
+        shrinking.level = weight
+        found.append(frozenset(names[edge] for edge in cut))
+    yield Offer(found, shrinking.level)
 
 
 def _separations(system: Any, graph: Digraph) -> Iterator[tuple[list[int], list[int]]]:

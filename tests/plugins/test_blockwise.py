@@ -1,0 +1,33 @@
+import math
+import random
+
+import networkx as nx
+import pytest
+
+import cutwise
+from cutwise_plugins.optimizers.min_cut.shrinking import Shrinking
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_shrinking_finds_the_least_cut(seed):
+    rng, graph = random.Random(seed), nx.connected_watts_strogatz_graph(14, 4, 0.5, seed=seed)
+    weights = [rng.choice([0, 0.5, 0.5, 1, rng.random(), rng.random()]) for _ in graph.edges]
+    nx.set_edge_attributes(graph, dict(zip(graph.edges, weights, strict=True)), "weight")
+    shrinking = Shrinking(14, list(graph.edges), weights, math.inf)
+    for cut, weight in shrinking.cuts():
+        assert sum(weights[edge] for edge in cut) == pytest.approx(weight)
+        shrinking.level = weight
+    assert shrinking.level == pytest.approx(nx.stoer_wagner(graph)[0])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_packing_by_blocks_equals_column_generation_and_has_a_witness(seed):
+    rng, graph = random.Random(seed), nx.MultiGraph(nx.random_labeled_tree(30, seed=seed))
+    graph.add_edges_from(rng.sample(range(30), 2) for _ in range(9))
+    graph.add_edges_from(rng.sample(list(graph.edges()), 5))
+    edges = [{"from": a, "to": b, "q": 10 ** -rng.uniform(2, 7)} for a, b in graph.edges()]
+    system = cutwise.KTerminal(edges, rng.sample(range(30), 30 if seed % 2 else 5))
+    direct, plain = cutwise.bounds(system, witness=True), cutwise.bounds(system, direct=False)
+    assert direct.exact
+    assert direct.unreliability.upper == pytest.approx(plain.unreliability.upper, rel=1e-7)
+    assert not [fault for fault in cutwise.verify(system, direct).faults if "lower" in fault]
