@@ -1,8 +1,7 @@
 """Every analysis at once, each within its share of a time limit."""
 
-import math
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from typing import Any
 
 import attrs
@@ -11,13 +10,16 @@ from cutwise import clock
 from cutwise.analyses.bounds import BoundsResult, bounds
 from cutwise.analyses.inspection import InspectionResult, check_inspectable, inspect
 from cutwise.analyses.listing import SetsResult, survey
+from cutwise.analyses.probable import most_probable
 from cutwise.analyses.reliability.driver import reliability
 from cutwise.analyses.reliability.result import ReliabilityResult
 from cutwise.analyses.result import NOT_JSON, Result
 from cutwise.analyses.streams import Request
+from cutwise.analyses.witness import Scenario
 from cutwise.errors import Declined, InputError, unknown
 from cutwise.extension.algorithm import Algorithm
 from cutwise.extension.config import ConfigSource
+from cutwise.extension.evaluator import TOLERANCE
 from cutwise.extension.options import parse_choice
 from cutwise.extension.registry import Registry
 from cutwise.extension.selection import Selector
@@ -30,7 +32,9 @@ from cutwise.systems.voting import KOutOfN
 
 TIME_LIMIT = 8.0
 _SETS_KEPT = 100
+_LIKELIEST_KEPT = 20
 _PLAN_DEPTH = 4
+_SHARES = {"reliability": 5, "likeliest": 3, "bounds": 4, "inspection": 2, "cuts": 2}
 
 
 @attrs.frozen
@@ -46,6 +50,10 @@ class AnalysisResult(Result):
     reliability: ReliabilityResult | None
     omitted: Mapping[str, str]
     system: System = attrs.field(metadata=NOT_JSON)
+    likeliest: tuple[Scenario, ...] | None = attrs.field(default=None, repr=False)
+    """The most probable minimal cut sets, likeliest first."""
+    likeliest_proved: bool = False
+    """False if time ran out, so that there may be likelier ones."""
 
     def to_dict(self) -> dict[str, Any]:
         return Result.to_dict(self) | {"cuts": self.cuts.to_dict()}
@@ -69,18 +77,15 @@ class AnalysisResult(Result):
             *["`cutwise bounds` takes longer."] * (not self.bounds.exact),
         ]
         remarks += self.reliability._remarks()
-        remarks += ["`cutwise reliability` takes longer."] * (not self.reliability.exact)
+        if not self.reliability.exact and self.reliability.notes:
+            remarks.append("`cutwise reliability` takes longer.")
         return list(dict.fromkeys(remarks))
 
     def _weakest(self) -> list[tuple[frozenset[str], str]]:
-        """The smallest cut sets with a label each, likeliest first if that is known."""
-        sets, parts = self.cuts.sets or (), self.system.components
-        if not self.bounds:
-            return [(names, f"order {len(names)}") for names in sets]
-        chances = {
-            names: math.prod(sorted(parts[n].ranges()[1][1] for n in names)) for names in sets
-        }
-        return [(s, f"{chances[s]:.3g}") for s in sorted(sets, key=lambda s: -chances[s])]
+        """The likeliest cut sets, or else the smallest, with a label each."""
+        if self.likeliest:
+            return [(frozenset(s.failed), f"{s.probability:.3g}") for s in self.likeliest]
+        return [(names, f"order {len(names)}") for names in self.cuts.sets or ()]
 
     def _subject(self) -> str:
         system = self.system
@@ -111,41 +116,59 @@ def analyze(
     try:
         _ = [part.ranges() for part in system.components.values()]
     except InputError as error:
-        omitted["bounds"] = omitted["reliability"] = str(error)
+        omitted["bounds"] = omitted["reliability"] = omitted["likeliest"] = str(error)
     try:
         check_inspectable(system)
     except InputError as error:
         omitted["inspection"] = str(error)
-    waiting = 4 - len(omitted)
+    waiting = sum(weight for part, weight in _SHARES.items() if part not in omitted)
 
-    def share() -> float:
+    def share(part: str) -> AbstractContextManager[None]:
         """Time that a part does not use goes to those after it."""
         nonlocal waiting
-        waiting -= 1
-        return clock.time_left() / (waiting + 1)
+        seconds, waiting = clock.time_left() * _SHARES[part] / waiting, waiting - _SHARES[part]
+        return clock.limit(seconds)
 
-    limits = independent = inspection = None
+    limits = independent = inspection = likeliest = None
+    request = Request(system, Side.CUTS, None, chosen.get("enumerator"), selector)
     with clock.limit(time_limit):
+        if "reliability" not in omitted:
+            with share("reliability"):
+                independent = reliability(system, using=chosen.get("evaluator"), **common)
+        if "likeliest" not in omitted:
+            with share("likeliest"):
+                likeliest = most_probable(request, _LIKELIEST_KEPT)
         if "bounds" not in omitted:
-            limits = bounds(system, time_limit=share(), using=chosen.get("optimizer"), **common)
-        with clock.limit(share()):
-            request = Request(system, Side.CUTS, None, chosen.get("enumerator"), selector)
-            sets = survey(request, _SETS_KEPT)
+            with share("bounds"):
+                limits = bounds(system, using=chosen.get("optimizer"), **common)
         if "inspection" not in omitted:
-            with clock.limit(share()):
+            with share("inspection"):
                 strategy = chosen.get("strategy")
                 inspection = inspect(system, plan=True, depth=_PLAN_DEPTH, using=strategy, **common)
-        if "reliability" not in omitted:
-            independent = _reliability(system, using=chosen.get("evaluator"), **common)
-    return AnalysisResult(limits, sets, inspection, independent, omitted, system)
+        if independent:
+            with clock.limit(clock.time_left() / 2):
+                evaluator = chosen.get("evaluator")
+                independent = _with_importance(system, independent, using=evaluator, **common)
+        sets = survey(request, _SETS_KEPT)
+    scenarios = None
+    if likeliest:
+        pairs = zip(likeliest.probabilities or (), likeliest.sets or (), strict=True)
+        scenarios = tuple(Scenario(chance, tuple(sorted(names))) for chance, names in pairs)
+    proved = bool(likeliest and likeliest.complete)
+    return AnalysisResult(limits, sets, inspection, independent, omitted, system, scenarios, proved)
 
 
-def _reliability(system: System, **options: Any) -> ReliabilityResult:
-    result = reliability(system, **options)
-    if result.exact and not isinstance(result.reliability, tuple):
-        with suppress(Declined):
-            detailed = reliability(system, importance=True, **options)
-            return detailed if detailed.importance else result
+def _with_importance(
+    system: System, result: ReliabilityResult, **options: Any
+) -> ReliabilityResult:
+    """Importance is added if there is time for it, and if it costs no accuracy."""
+    if result.enclosure is None or isinstance(result.reliability, tuple):
+        return result
+    with suppress(Declined):
+        tolerance = None if result.exact else TOLERANCE
+        detailed = reliability(system, importance=True, tolerance=tolerance, **options)
+        if detailed.importance and detailed.exact >= result.exact and not detailed.notes:
+            return detailed
     return result
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import attrs
 
+from cutwise import clock
 from cutwise.analyses.result import Result, constant_state
 from cutwise.analyses.streams import TIME_NOTE, Request, SetStream
 from cutwise.errors import TimeUp
@@ -20,6 +21,8 @@ from cutwise.systems.base import Side
 Sets = tuple[frozenset[str], ...]
 SORTED_BY_NAME = 10_000  # longer lists are only sorted by size
 _LISTED_PER_ORDER = 20_000
+_SAMPLED = 500  # components; beyond that, a few sets of any order are slow to find and say little
+NOT_SMALLEST = "There may be smaller sets than these."
 
 
 @attrs.frozen
@@ -129,24 +132,37 @@ def survey(request: Request, shown: int) -> SetsResult:
 
     If time runs out, the result covers the orders that were finished and is marked incomplete.
     """
-    sample = list_sets(request, shown)
-    if sample.complete or sample.count < shown:
-        return sample
-    finished = None
-    for order in range(1, max(sample.by_order) + 1):
+    sample = None
+    if len(request.system.components) <= _SAMPLED:
+        with clock.limit(clock.time_left() / 2):
+            sample = list_sets(request, shown)
+        if sample.complete or not (sample.count == shown or TIME_NOTE in sample.notes):
+            return sample
+    finished = list_sets(request.narrowed(0, request.named), None)
+    for order in range(1, len(request.system.components) + 1):
         # One order can hold too many sets to list, but then any of them will do.
         lowest = list_sets(request.narrowed(order, request.named), _LISTED_PER_ORDER)
         if lowest.complete:
             finished = lowest
-        if not lowest.complete or lowest.count >= shown:
+        if not lowest.complete or lowest.count >= shown or order == request.max_order:
             break
-    below = finished.sets or () if finished else ()
+        if order % 4 == 0 and (everything := _if_few(request, shown)):
+            return everything
+    below = finished.sets or ()
     smallest = tuple(sorted({*below, *(lowest.sets or ())}, key=size_then_names)[:shown])
     counted = count_sets(request)
     if counted.complete or TIME_NOTE not in counted.notes:
         return attrs.evolve(counted, sets=smallest)
-    if finished is None or not finished.count:
-        notes = (TIME_NOTE, "There may be smaller sets than these.")
-        return attrs.evolve(lowest if lowest.count else sample, complete=False, notes=notes)
-    note = f"Out of time: sets of order above {finished.max_order} are left out."
-    return attrs.evolve(finished, sets=below[:shown], complete=False, notes=(note,))
+    if finished.count:
+        note = f"Out of time: sets of order above {finished.max_order} are left out."
+        return attrs.evolve(finished, sets=below[:shown], complete=False, notes=(note,))
+    if lowest.count or not (sample and sample.count):
+        return attrs.evolve(lowest, sets=smallest, complete=False, notes=(TIME_NOTE,))
+    return attrs.evolve(sample, complete=False, notes=(TIME_NOTE, NOT_SMALLEST))
+
+
+def _if_few(request: Request, shown: int) -> SetsResult | None:
+    """A large system may have few sets, and then there is no higher order to wait for."""
+    with clock.limit(clock.time_left() / 8):
+        everything = list_sets(request, shown)
+    return everything if everything.complete else None

@@ -18,6 +18,8 @@ from cutwise.extension.optimizer import weigh
 from cutwise.extension.options import describe
 from cutwise.systems.base import Side
 
+NOT_LIKELIEST = "There may be likelier sets than these."
+
 
 def most_probable(request: Request, top: int) -> SetsResult:
     """A set's probability is the product over its members, at the high end of any interval."""
@@ -34,9 +36,10 @@ def most_probable(request: Request, top: int) -> SetsResult:
             search.keep(search.result.sets or ())
     except TimeUp:
         search.result = attrs.evolve(search.result, complete=False, notes=(TIME_NOTE,))
-    best = search.trim()
+    best, notes = search.trim(), search.result.notes
     return attrs.evolve(
         search.result,
+        notes=notes if search.result.complete else (*notes, NOT_LIKELIEST),
         count=len(best),
         by_order=dict(sorted(Counter(map(len, best)).items())),
         max_order=request.max_order,

@@ -8,7 +8,8 @@ from rich.console import RenderableType
 from cutwise.analyses.analyze import AnalysisResult
 from cutwise.analyses.bounds import BoundsResult
 from cutwise.analyses.inspection import InspectionResult
-from cutwise.analyses.listing import SetsResult
+from cutwise.analyses.listing import NOT_SMALLEST, SetsResult
+from cutwise.analyses.probable import NOT_LIKELIEST
 from cutwise.analyses.reliability.result import ReliabilityResult
 from cutwise.analyses.witness import Scenario
 from cutwise.cli.output import heading, indented, notes, table
@@ -79,9 +80,8 @@ def sets_view(result: SetsResult) -> View:
         return [heading(title, detail), table((">probability", "set"), rows), *notes(result.notes)]
     view: View = [members(names) for names in result.sets or ()]
     if view and len(view) < result.count:
-        view += notes(
-            [f"These are the smallest {len(view)}. --all, --csv or --json lists them all."]
-        )
+        which = "" if NOT_SMALLEST in result.notes else "the smallest "
+        view += notes([f"These are {which}{len(view)}. --all, --csv or --json lists them all."])
     return [*view, *([""] if view else []), *counts_view(result)]
 
 
@@ -131,6 +131,11 @@ def _abridged(title: str, titles: Sequence[str], rows: Sequence[Sequence[str]], 
     return view
 
 
+def _adds_to_the_smallest(result: AnalysisResult) -> bool:
+    """When all components are alike, the likeliest sets are the smallest."""
+    return len({part.q_range for part in result.system.components.values()}) > 1
+
+
 def analysis_view(result: AnalysisResult) -> View:
     view: View = [heading(result._subject()), ""]
     limits, independent, cuts = result.bounds, result.reliability, result.cuts
@@ -143,7 +148,13 @@ def analysis_view(result: AnalysisResult) -> View:
     else:
         view += [heading("Reliability"), *notes([f"Left out: {result.omitted['bounds']}"])]
 
-    view += ["", heading("Smallest cut sets", cuts.algorithm)]
+    if result.likeliest and _adds_to_the_smallest(result):
+        title = "Likeliest cut sets" if result.likeliest_proved else "Likely cut sets"
+        view += ["", heading(title), _scenarios(result.likeliest[:5], _NAMES_SHOWN)]
+        view += notes([] if result.likeliest_proved else [NOT_LIKELIEST])
+
+    title = "Some cut sets" if NOT_SMALLEST in cuts.notes else "Smallest cut sets"
+    view += ["", heading(title, cuts.algorithm)]
     view += [indented(members(names, _NAMES_SHOWN)) for names in (cuts.sets or ())[:6]]
     orders = [f"{count(total)} of order {k}" for k, total in islice(cuts.by_order.items(), 4)]
     more = ", ..." if len(cuts.by_order) > len(orders) else ""
