@@ -89,7 +89,9 @@ def main(*sections):
     """Run the sections named on the command line, or all. One may ask for the data folder."""
     parser = argparse.ArgumentParser()
     parser.add_argument("names", nargs="*", help=", ".join(s.__name__ for s in sections))
-    parser.add_argument("--data", type=Path, help="a folder that holds topology-zoo/ and aralia/")
+    parser.add_argument(
+        "--data", type=Path, help="a folder that holds topology-zoo/, aralia/ and grids/"
+    )
     options = parser.parse_args()
     for section in sections:
         if options.names and section.__name__ not in options.names:

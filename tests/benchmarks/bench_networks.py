@@ -1,0 +1,104 @@
+"""Power and water networks whose links rarely fail."""
+
+import random
+
+import networkx as nx
+
+import cutwise
+from harness import isolated, main, row, table, timed, times
+
+ENDS = {
+    "case162_ieee_dtc": ("159", "83"),
+    "case300_ieee": ("244", "154"),
+    "case1354_pegase": ("2886", "1265"),
+    "case2383wp_k": ("1944", "1253"),
+    "Net6": ("JUNCTION-2705", "JUNCTION-1107"),
+    "case9241_pegase": ("3199", "2140"),
+}
+
+
+def read(data, name, **options):
+    return cutwise.load(data / "grids" / f"{name}.csv", **options)
+
+
+def certify(system, **options):
+    return cutwise.reliability(system, tolerance=1e-6, **options)
+
+
+def width(result):
+    return f"{1 - result.enclosure[0] / result.enclosure[1]:.0e}"
+
+
+def graphillion(system):
+    from graphillion import GraphSet
+
+    failing = {}
+    for edge in system.edges:  # it takes no parallel edges
+        pair = tuple(sorted((edge.tail, edge.head)))
+        failing[pair] = failing.get(pair, 1) * system.components[edge.name].q
+    GraphSet.set_universe(list(failing))
+    working = {pair: 1 - q for pair, q in failing.items()}
+    return GraphSet.reliability(working, [system.source, system.target])
+
+
+def reliability(data):
+    """Six certified digits at q = 1e-4"""
+    table("Network", "Links", "Graphillion, s", "cutwise, s", "Peak MB", "Width", "Per node")
+    for name, (source, target) in ENDS.items():
+        system = read(data, name, source=source, target=target, q=1e-4)
+        peer = isolated(lambda system=system: graphillion(system), 15)
+        seconds, result = timed(lambda system=system: certify(system))
+        nodes, _ = timed(lambda system=system: certify(system, per_node=True))
+        _, peak, _ = isolated(lambda system=system: certify(system).exact, 60)
+        cells = (peer[0] if peer else "over 15", seconds, round(peak), width(result))
+        row(name, f"{len(system.edges):,}", *cells, times(nodes / seconds))
+
+
+def structure(data):
+    """All-terminal cuts, and bounds at q = 1e-5"""
+    table("Network", "Reading", "networkx bridges", "To order 2", "To order 3", "Exact bounds")
+    for name in ENDS:
+        reading, system = timed(lambda name=name: read(data, name, q=1e-5))
+        graph = nx.MultiGraph([edge[1:3] for edge in system.edges])
+        peer, bridges = timed(lambda graph=graph: list(nx.bridges(graph)))
+        second, found = timed(lambda system=system: cutwise.cuts(system, max_order=2))
+        third, _ = timed(lambda system=system: cutwise.cuts(system, max_order=3), 2)
+        bounding, limits = timed(lambda system=system: cutwise.bounds(system), 2)
+        assert found.by_order[1] == len(bridges)
+        assert limits.exact
+        row(name, reading, peer, second, third, bounding)
+
+
+def sparse_network(edges):
+    """Regions of 100 sites, each a random spanning tree of a lattice with a third more links.
+
+    Each region has three ties to one earlier region, as grids have to their neighbours.
+    """
+    rng, links = random.Random(edges), []
+    lattice = list(nx.convert_node_labels_to_integers(nx.grid_2d_graph(10, 10)).edges)
+    for region in range(edges // 135):
+        graph = nx.Graph((a, b, {"weight": rng.random()}) for a, b in lattice)
+        tree = nx.minimum_spanning_tree(graph)
+        spare = rng.sample([pair for pair in lattice if not tree.has_edge(*pair)], 33)
+        links += [(100 * region + a, 100 * region + b) for a, b in [*tree.edges, *spare]]
+        if region:
+            other = rng.randrange(max(0, region - 5), region)
+            ties = zip(rng.sample(range(100), 3), rng.sample(range(100), 3), strict=True)
+            links += [(100 * region + a, 100 * other + b) for a, b in ties]
+    return cutwise.TwoTerminal(links, 55, 100 * region + 55, q=1e-4)
+
+
+def growth():
+    """Growth with size, two-terminal at q = 1e-4"""
+    table("Links", "Six digits, s", "Peak MB", "Width", "Per node, s", "Cuts to order 2, s")
+    certify(sparse_network(1000))
+    for edges in (1000, 3000, 10_000, 30_000, 100_000):
+        system = sparse_network(edges)
+        seconds, peak, shown = isolated(lambda system=system: width(certify(system)), 120)
+        nodes = isolated(lambda system=system: certify(system, per_node=True).exact, 120)[0]
+        cuts = isolated(lambda system=system: cutwise.cuts(system, max_order=2).count, 120)[0]
+        row(f"{len(system.edges):,}", seconds, round(peak), shown, nodes, cuts)
+
+
+if __name__ == "__main__":
+    main(reliability, structure, growth)
