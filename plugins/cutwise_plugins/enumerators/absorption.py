@@ -7,7 +7,7 @@ import attrs
 
 import cutwise
 from cutwise import Problem, Side, Weights
-from cutwise_plugins.support.listed import absorb
+from cutwise_plugins.engines.clutters import absorb
 
 
 @attrs.frozen

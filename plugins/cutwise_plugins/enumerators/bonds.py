@@ -7,9 +7,9 @@ import attrs
 
 import cutwise
 from cutwise import Problem, Side, Weights
-from cutwise_plugins.support.compiled import Array
-from cutwise_plugins.support.cut_search import CutSearch, bond_search, too_large
-from cutwise_plugins.support.graphs import is_two_terminal
+from cutwise_plugins.engines.compilation import Array
+from cutwise_plugins.engines.graphs.shapes import is_two_terminal
+from cutwise_plugins.enumerators.bitsets.cut_search import CutSearch, bond_search, too_large
 
 
 @attrs.frozen

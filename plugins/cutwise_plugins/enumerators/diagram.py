@@ -11,8 +11,8 @@ import attrs
 
 import cutwise
 from cutwise import Problem, Side, Weights
-from cutwise_plugins.support import diagrams
-from cutwise_plugins.support.tally import by_order
+from cutwise_plugins.engines.diagrams import building
+from cutwise_plugins.enumerators.tally import by_order
 
 
 @attrs.frozen
@@ -25,12 +25,12 @@ class Diagram(cutwise.CutsetEnumerator):
 
     name = "diagram"
     rank = 50
-    accepts = diagrams.ACCEPTS
+    accepts = building.ACCEPTS
     reference = "Rauzy (1993); Dutuit and Rauzy (1996)"
     memory: int = attrs.field(default=3000, validator=attrs.validators.gt(0))
 
     def declines(self, problem: Problem) -> str | None:
-        return diagrams.declines(problem.system)
+        return building.declines(problem.system)
 
     def cutsets(self, system: cutwise.System, max_order: int | None) -> Iterator[frozenset[str]]:
         return _Family(system, Side.CUTS, self.memory).up_to(max_order)
@@ -52,7 +52,7 @@ class _Family:
     """A node holds the sets of `low`, and each set of `test` joined with each set of `high`."""
 
     def __init__(self, system: cutwise.System, side: Side, memory: int) -> None:
-        nodes, self._first, self._root = diagrams.build(system, side, True, memory)
+        nodes, self._first, self._root = building.build(system, side, True, memory)
         self._nodes: list[list[int]] = nodes.tolist()
         self._names = ["", "", *system.components]
 

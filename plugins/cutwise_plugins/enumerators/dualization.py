@@ -6,7 +6,7 @@ import attrs
 
 import cutwise
 from cutwise import Side
-from cutwise_plugins.support.listed import known_sets
+from cutwise_plugins.engines.clutters import known_sets
 
 
 @attrs.frozen

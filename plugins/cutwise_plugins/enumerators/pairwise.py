@@ -7,8 +7,8 @@ import attrs
 
 import cutwise
 from cutwise import Problem, Side
-from cutwise_plugins.support.cut_search import bond_search, separator_search, too_large
-from cutwise_plugins.support.graphs import required_pairs
+from cutwise_plugins.engines.graphs.shapes import required_pairs
+from cutwise_plugins.enumerators.bitsets.cut_search import bond_search, separator_search, too_large
 
 
 @attrs.frozen

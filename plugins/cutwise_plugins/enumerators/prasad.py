@@ -7,9 +7,9 @@ import attrs
 
 import cutwise
 from cutwise import Problem
-from cutwise_plugins.support.adjacency import ComponentGraph
-from cutwise_plugins.support.graphs import NODE_CUTS, has_node_cuts
-from cutwise_plugins.support.products import multiply
+from cutwise_plugins.engines.graphs.shapes import NODE_CUTS, has_node_cuts
+from cutwise_plugins.enumerators.bitsets.adjacency import ComponentGraph
+from cutwise_plugins.enumerators.bitsets.products import multiply
 
 
 @attrs.frozen

@@ -7,9 +7,9 @@ import attrs
 
 import cutwise
 from cutwise import Problem, Side, Weights
-from cutwise_plugins.support.compiled import Array
-from cutwise_plugins.support.cut_search import separator_search, too_large
-from cutwise_plugins.support.graphs import NODE_CUTS, has_node_cuts
+from cutwise_plugins.engines.compilation import Array
+from cutwise_plugins.engines.graphs.shapes import NODE_CUTS, has_node_cuts
+from cutwise_plugins.enumerators.bitsets.cut_search import separator_search, too_large
 
 
 @attrs.frozen

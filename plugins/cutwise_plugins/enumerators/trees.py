@@ -9,9 +9,9 @@ import attrs
 
 import cutwise
 from cutwise import Problem, Side
-from cutwise_plugins.support.adjacency import ComponentGraph
-from cutwise_plugins.support.cut_search import too_large
-from cutwise_plugins.support.graphs import is_two_terminal
+from cutwise_plugins.engines.graphs.shapes import is_two_terminal
+from cutwise_plugins.enumerators.bitsets.adjacency import ComponentGraph
+from cutwise_plugins.enumerators.bitsets.cut_search import too_large
 
 Tree = tuple[frozenset[str], frozenset[str]]  # its nodes, and its components
 

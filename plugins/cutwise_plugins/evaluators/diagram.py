@@ -5,9 +5,8 @@ import numpy as np
 
 import cutwise
 from cutwise import Evaluation, Problem, Side
-from cutwise_plugins.support import diagram_kernel as kernel
-from cutwise_plugins.support import diagrams
-from cutwise_plugins.support.compiled import Array
+from cutwise_plugins.engines.compilation import Array
+from cutwise_plugins.engines.diagrams import building, kernel
 
 
 @attrs.frozen
@@ -19,15 +18,15 @@ class Diagram(cutwise.ReliabilityEvaluator):
 
     name = "diagram"
     rank = 20
-    accepts = diagrams.ACCEPTS
+    accepts = building.ACCEPTS
     reference = "Bryant (1986); Rauzy (1993); Dutuit and Rauzy (1996)"
     memory: int = attrs.field(default=3000, validator=attrs.validators.gt(0))
 
     def declines(self, problem: Problem) -> str | None:
-        return diagrams.declines(problem.system)
+        return building.declines(problem.system)
 
     def evaluate(self, system: cutwise.System, importance: bool) -> Evaluation:
-        nodes, first, root = diagrams.build(system, Side.CUTS, False, self.memory)
+        nodes, first, root = building.build(system, Side.CUTS, False, self.memory)
         parts = list(system.components.values())
 
         def chances(repaired: int | None) -> tuple[Array, Array]:

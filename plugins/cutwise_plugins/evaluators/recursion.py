@@ -8,8 +8,8 @@ import numpy as np
 
 import cutwise
 from cutwise import Evaluation, Problem
-from cutwise_plugins.support.layers import Layer, evaluate_layers
-from cutwise_plugins.support.states import ACCEPTED, REJECTED
+from cutwise_plugins.engines.sweeps.layers import Layer, evaluate_layers
+from cutwise_plugins.engines.sweeps.states import ACCEPTED, REJECTED
 
 
 @attrs.frozen

@@ -9,7 +9,7 @@ import attrs
 
 import cutwise
 from cutwise import Packing, Problem, Side, Weights
-from cutwise_plugins.support.exact import as_integers
+from cutwise_plugins.optimizers.integers import as_integers
 
 _MOST_LISTED = 2 * 10**7  # names in the whole packing
 

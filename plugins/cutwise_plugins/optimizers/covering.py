@@ -7,9 +7,9 @@ import attrs
 
 import cutwise
 from cutwise import Offer, Problem, Side, Weights
-from cutwise_plugins.support.hitting import greedy_cover
-from cutwise_plugins.support.listed import absorb
-from cutwise_plugins.support.pricing import SetModel, scan, varied
+from cutwise_plugins.engines.clutters import absorb
+from cutwise_plugins.engines.pricing import SetModel, scan, varied
+from cutwise_plugins.optimizers.hitting_set.search import greedy_cover
 
 
 @attrs.frozen

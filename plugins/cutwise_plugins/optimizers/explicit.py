@@ -6,7 +6,7 @@ import attrs
 
 import cutwise
 from cutwise import Problem, Side
-from cutwise_plugins.support.pricing import scan
+from cutwise_plugins.engines.pricing import scan
 
 
 @attrs.frozen

@@ -8,7 +8,7 @@ import attrs
 
 import cutwise
 from cutwise import Offer, Problem, Side, Weights
-from cutwise_plugins.support.pricing import SetModel, heaviest_first, varied
+from cutwise_plugins.engines.pricing import SetModel, heaviest_first, varied
 
 Gates = dict[str, tuple[int, tuple[str, ...]]]
 

@@ -6,8 +6,8 @@ import attrs
 
 import cutwise
 from cutwise import Problem, Side
-from cutwise_plugins.support.graphs import plain_edges
-from cutwise_plugins.support.pricing import SetModel
+from cutwise_plugins.engines.graphs.digraph import plain_edges
+from cutwise_plugins.engines.pricing import SetModel
 
 
 @attrs.frozen

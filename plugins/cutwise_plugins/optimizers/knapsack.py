@@ -8,7 +8,7 @@ import numpy as np
 
 import cutwise
 from cutwise import Offer, Problem, Side, Weights
-from cutwise_plugins.support.pricing import SetModel, heaviest_first, varied, with_floor
+from cutwise_plugins.engines.pricing import SetModel, heaviest_first, varied, with_floor
 
 _MOST_CELLS = 10**8
 

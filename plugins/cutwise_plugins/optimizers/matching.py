@@ -9,11 +9,11 @@ import numpy as np
 
 import cutwise
 from cutwise import Offer, Packing, Problem, Side, Weights
-from cutwise_plugins.support.exact import as_integers
-from cutwise_plugins.support.flows import FlowNetwork
-from cutwise_plugins.support.graphs import plain_edges
-from cutwise_plugins.support.hitting import ImplicitHitting
-from cutwise_plugins.support.pricing import SetModel, with_floor
+from cutwise_plugins.engines.flows import FlowNetwork
+from cutwise_plugins.engines.graphs.digraph import plain_edges
+from cutwise_plugins.engines.pricing import SetModel, with_floor
+from cutwise_plugins.optimizers.hitting_set.search import ImplicitHitting
+from cutwise_plugins.optimizers.integers import as_integers
 
 _SETTINGS = "primal_feasibility_tolerance:1e-11 dual_feasibility_tolerance:1e-11"
 

@@ -11,8 +11,8 @@ import numpy as np
 
 import cutwise
 from cutwise import Offer, Packing, Problem, Side, Weights
-from cutwise_plugins.support.hitting import ImplicitHitting
-from cutwise_plugins.support.pricing import heaviest_first, varied, with_floor
+from cutwise_plugins.engines.pricing import heaviest_first, varied, with_floor
+from cutwise_plugins.optimizers.hitting_set.search import ImplicitHitting
 
 Rows = list[list[int]]
 _MOST_CELLS = 3 * 10**7

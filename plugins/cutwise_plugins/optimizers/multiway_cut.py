@@ -10,9 +10,9 @@ import numpy as np
 
 import cutwise
 from cutwise import Offer, Packing, Problem, Side, Weights
-from cutwise_plugins.support.flows import FlowNetwork
-from cutwise_plugins.support.graphs import Digraph, digraph
-from cutwise_plugins.support.pricing import SetModel, heaviest_first, varied, with_floor
+from cutwise_plugins.engines.flows import FlowNetwork
+from cutwise_plugins.engines.graphs.digraph import Digraph, digraph
+from cutwise_plugins.engines.pricing import SetModel, heaviest_first, varied, with_floor
 
 
 @attrs.frozen

@@ -9,9 +9,10 @@ import numpy as np
 
 import cutwise
 from cutwise import Packing, Problem, Side, Weights
-from cutwise_plugins.support.flows import FlowNetwork
-from cutwise_plugins.support.graphs import Digraph, digraph, is_two_terminal
-from cutwise_plugins.support.pricing import varied, with_floor
+from cutwise_plugins.engines.flows import FlowNetwork
+from cutwise_plugins.engines.graphs.digraph import Digraph, digraph
+from cutwise_plugins.engines.graphs.shapes import is_two_terminal
+from cutwise_plugins.engines.pricing import varied, with_floor
 
 
 @attrs.frozen

@@ -7,9 +7,11 @@ import attrs
 
 import cutwise
 from cutwise import Packing, Problem, Side, Weights
-from cutwise_plugins.support.exact import as_integers
-from cutwise_plugins.support.graphs import Blocks, is_spanning, plain_edges
-from cutwise_plugins.support.pricing import varied, with_floor
+from cutwise_plugins.engines.graphs.digraph import plain_edges
+from cutwise_plugins.engines.graphs.disjoint_sets import DisjointSets
+from cutwise_plugins.engines.graphs.shapes import is_spanning
+from cutwise_plugins.engines.pricing import varied, with_floor
+from cutwise_plugins.optimizers.integers import as_integers
 
 Edges = list[tuple[int, int, str]]
 
@@ -36,7 +38,7 @@ class SpanningTree(cutwise.ClutterOptimizer):
         edges = plain_edges(system)
 
         def kruskal(weights: Weights) -> list[str]:
-            blocks = Blocks(len(system.nodes))
+            blocks = DisjointSets(len(system.nodes))
             ordered = sorted(edges, key=lambda edge: weights[edge[2]])
             return [name for tail, head, name in ordered if blocks.join(tail, head)]
 
@@ -58,13 +60,13 @@ class SpanningTree(cutwise.ClutterOptimizer):
         return Packing({name: 1 / (parts - 1) for _, _, name in edges})
 
 
-def _dense_blocks(size: int, edges: Edges, capacities: dict[str, int], level: int) -> Blocks:
+def _dense_blocks(size: int, edges: Edges, capacities: dict[str, int], level: int) -> DisjointSets:
     """The groups of nodes that hold `level` spanning trees of their own, by the pebble game.
 
     Each node has `level` pebbles, and an edge is paid for by its ends, which must keep `level`
     between them. When no more pebbles can be drawn to an edge, the nodes asked are such a group.
     """
-    blocks, free = Blocks(size), [level] * size
+    blocks, free = DisjointSets(size), [level] * size
     paid = [Counter[int]() for _ in range(size)]  # paid[u][v]: what u pays for edges to v
     for tail, head, name in edges:
         cutwise.checkpoint()

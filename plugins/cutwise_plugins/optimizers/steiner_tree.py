@@ -8,8 +8,9 @@ import attrs
 
 import cutwise
 from cutwise import Offer, Problem, Side, Weights
-from cutwise_plugins.support.graphs import Digraph, digraph, required_pairs
-from cutwise_plugins.support.pricing import SetModel, varied
+from cutwise_plugins.engines.graphs.digraph import Digraph, digraph
+from cutwise_plugins.engines.graphs.shapes import required_pairs
+from cutwise_plugins.engines.pricing import SetModel, varied
 
 
 @attrs.frozen

@@ -7,7 +7,7 @@ import attrs
 
 import cutwise
 from cutwise import Offer, Problem, Side, Weights
-from cutwise_plugins.support.pricing import SetModel, heaviest_first, scan, varied
+from cutwise_plugins.engines.pricing import SetModel, heaviest_first, scan, varied
 
 
 @attrs.frozen

@@ -8,8 +8,8 @@ import attrs
 
 import cutwise
 from cutwise import Policy, Problem, State
-from cutwise_plugins.support.blocks import singles
-from cutwise_plugins.support.precedence import is_free, refuse_unless_voting
+from cutwise_plugins.strategies.orders.blocks import singles
+from cutwise_plugins.strategies.orders.precedence import is_free, refuse_unless_voting
 
 
 @attrs.frozen

@@ -7,9 +7,9 @@ import attrs
 
 import cutwise
 from cutwise import Policy, Problem
-from cutwise_plugins.support.blocks import Block, chain_runs, singles
-from cutwise_plugins.support.orders import Intersection
-from cutwise_plugins.support.precedence import (
+from cutwise_plugins.strategies.orders.blocks import Block, chain_runs, singles
+from cutwise_plugins.strategies.orders.intersecting import Intersection
+from cutwise_plugins.strategies.orders.precedence import (
     Precedence,
     is_series_or_parallel,
     refuse_unless_voting,

@@ -6,8 +6,8 @@ import attrs
 
 import cutwise
 from cutwise import FixedOrder, Problem
-from cutwise_plugins.support.blocks import in_order, singles, tree_runs
-from cutwise_plugins.support.precedence import Precedence, is_series_or_parallel
+from cutwise_plugins.strategies.orders.blocks import in_order, singles, tree_runs
+from cutwise_plugins.strategies.orders.precedence import Precedence, is_series_or_parallel
 
 
 @attrs.frozen

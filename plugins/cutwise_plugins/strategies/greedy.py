@@ -6,8 +6,8 @@ import attrs
 
 import cutwise
 from cutwise import Policy, Problem, Side, State
-from cutwise_plugins.support.precedence import refuse_negative_costs
-from cutwise_plugins.support.pricing import heaviest_first
+from cutwise_plugins.engines.pricing import heaviest_first
+from cutwise_plugins.strategies.orders.precedence import refuse_negative_costs
 
 
 @attrs.frozen

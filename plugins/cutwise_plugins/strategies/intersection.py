@@ -8,9 +8,9 @@ from attrs.validators import in_
 
 import cutwise
 from cutwise import Policy, Problem
-from cutwise_plugins.support import orders
-from cutwise_plugins.support.blocks import singles
-from cutwise_plugins.support.precedence import (
+from cutwise_plugins.strategies.orders import intersecting
+from cutwise_plugins.strategies.orders.blocks import singles
+from cutwise_plugins.strategies.orders.precedence import (
     Precedence,
     is_free,
     is_series_or_parallel,
@@ -50,7 +50,7 @@ class Intersection(cutwise.InspectionStrategy):
         )
 
     def policy(self, system: Any) -> Policy:
-        rule = orders.Intersection(system, by_chains=self.blocks == "chiu")
+        rule = intersecting.Intersection(system, by_chains=self.blocks == "chiu")
         if self.select == "min-index":
             return rule.policy(next)
         ranking: list[Any] = singles(system, seek_failure=False)

@@ -8,8 +8,8 @@ import attrs
 
 import cutwise
 from cutwise import Policy, Problem, State
-from cutwise_plugins.support.orders import Intersection
-from cutwise_plugins.support.precedence import refuse_unless_voting
+from cutwise_plugins.strategies.orders.intersecting import Intersection
+from cutwise_plugins.strategies.orders.precedence import refuse_unless_voting
 
 _DOUBT = 0.1  # a test this many mean costs worse than the best gets 1/e of its attention
 _FAINT = 1e-5  # a smaller claim is not worth a test

@@ -4,8 +4,8 @@ import attrs
 
 import cutwise
 from cutwise import Policy, Problem, State
-from cutwise_plugins.support.blocks import ratio
-from cutwise_plugins.support.precedence import refuse_unless_voting
+from cutwise_plugins.strategies.orders.blocks import ratio
+from cutwise_plugins.strategies.orders.precedence import refuse_unless_voting
 
 
 @attrs.frozen

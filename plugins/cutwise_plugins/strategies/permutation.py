@@ -4,8 +4,8 @@ import attrs
 
 import cutwise
 from cutwise import FixedOrder
-from cutwise_plugins.support.permutations import Key, greedy_order
-from cutwise_plugins.support.precedence import Precedence
+from cutwise_plugins.strategies.orders.fixed import Key, greedy_order
+from cutwise_plugins.strategies.orders.precedence import Precedence
 
 
 @attrs.frozen

@@ -6,8 +6,8 @@ import attrs
 
 import cutwise
 from cutwise import FixedOrder, Problem
-from cutwise_plugins.support.blocks import singles
-from cutwise_plugins.support.precedence import is_free, is_series_or_parallel
+from cutwise_plugins.strategies.orders.blocks import singles
+from cutwise_plugins.strategies.orders.precedence import is_free, is_series_or_parallel
 
 
 @attrs.frozen

@@ -10,9 +10,9 @@ import attrs
 
 import cutwise
 from cutwise import Problem, Side
+from cutwise_plugins.engines.graphs.shapes import is_two_terminal
 from cutwise_plugins.enumerators.low_order.classes import Choice, edge_cuts
 from cutwise_plugins.enumerators.low_order.two_paths import pair_cuts
-from cutwise_plugins.support.graphs import is_two_terminal
 
 
 @attrs.frozen

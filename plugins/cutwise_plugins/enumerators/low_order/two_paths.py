@@ -8,8 +8,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 import cutwise
+from cutwise_plugins.engines.graphs.digraph import Digraph, digraph
 from cutwise_plugins.enumerators.low_order.classes import Choice
-from cutwise_plugins.support.graphs import Digraph, digraph
 
 Path = list[int]  # of arcs
 

@@ -7,6 +7,7 @@ side and then to the near. A maximum flow between the sides, kept up step by ste
 import math
 from typing import NamedTuple
 
+from cutwise_plugins.engines.compilation import Array, Kernel
 from cutwise_plugins.enumerators.path_branching.walks import (
     END,
     FAR,
@@ -20,7 +21,6 @@ from cutwise_plugins.enumerators.path_branching.walks import (
     is_new_and_minimal,
     next_pivot,
 )
-from cutwise_plugins.support.compiled import Array, Kernel
 
 NEXT_TERMINAL, AUGMENT, CHOOSE, RETREAT, DONE = range(5)
 

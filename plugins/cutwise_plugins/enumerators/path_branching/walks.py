@@ -5,7 +5,7 @@ Each marks what it sees with a new stamp, so it costs only as much as it sees.
 
 from typing import NamedTuple
 
-from cutwise_plugins.support.compiled import Array
+from cutwise_plugins.engines.compilation import Array
 
 NONE = -1
 OPEN, NEAR, FAR, END = range(4)  # a vertex's side. An END is a far terminal

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cutwise_plugins.engines.compilation import Array, Kernel, lowest
 from cutwise_plugins.evaluators.elimination.partitions import join_partitions
 from cutwise_plugins.evaluators.elimination.reaches import join_reaches
 from cutwise_plugins.evaluators.elimination.scopes import align, write_link
@@ -27,7 +28,6 @@ from cutwise_plugins.evaluators.elimination.tables import (
     end_of,
     moved,
 )
-from cutwise_plugins.support.compiled import Array, Kernel, lowest
 
 GOING, DONE, OUT_OF_CELLS, OUT_OF_STATES = range(4)
 _HEADROOM = 2048  # cells: enough for a scope, and for a lone link's table

@@ -6,6 +6,7 @@ number of its block. Block 0 is lit, and the others are numbered as they first a
 
 import numpy as np
 
+from cutwise_plugins.engines.compilation import Array, lowest
 from cutwise_plugins.evaluators.elimination.tables import (
     ABSENT,
     BODY,
@@ -16,7 +17,6 @@ from cutwise_plugins.evaluators.elimination.tables import (
     Store,
     Table,
 )
-from cutwise_plugins.support.compiled import Array, lowest
 
 
 def write_partition(store: Store, state: int, width: int, linked: bool) -> None:

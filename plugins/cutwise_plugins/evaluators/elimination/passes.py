@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 import cutwise
+from cutwise_plugins.engines.compilation import Array
 from cutwise_plugins.evaluators.elimination import join_kernel as kernel
 from cutwise_plugins.evaluators.elimination.programme import Programme
 from cutwise_plugins.evaluators.elimination.tables import WIDTH, Slots, Store
-from cutwise_plugins.support.compiled import Array
 
 _CHEAP = 3e6  # work that takes a few hundredths of a second
 _GROWTH = 10.0  # the most that one pass should cost over the one before

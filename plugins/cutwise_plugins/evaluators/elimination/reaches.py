@@ -5,6 +5,7 @@ needs follow in rising order: for each forgotten terminal not yet lit, the slots
 The second signal runs against the arcs.
 """
 
+from cutwise_plugins.engines.compilation import Array, lowest
 from cutwise_plugins.evaluators.elimination.tables import (
     ABSENT,
     BODY,
@@ -18,7 +19,6 @@ from cutwise_plugins.evaluators.elimination.tables import (
     Table,
     moved,
 )
-from cutwise_plugins.support.compiled import Array, lowest
 
 LIT = 1 << WIDTH
 

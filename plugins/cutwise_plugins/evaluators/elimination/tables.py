@@ -9,7 +9,7 @@ The source is not a vertex but the GROUND, and what it reaches is lit.
 
 from typing import NamedTuple
 
-from cutwise_plugins.support.compiled import Array, lowest
+from cutwise_plugins.engines.compilation import Array, lowest
 
 GROUND = ABSENT = -1
 WIDTH = 62  # slots, so that a set of them and one flag fit a word

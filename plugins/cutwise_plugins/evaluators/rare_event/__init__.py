@@ -9,9 +9,9 @@ import numpy as np
 
 import cutwise
 from cutwise import Evaluation, Problem
+from cutwise_plugins.engines.compilation import Array
 from cutwise_plugins.evaluators.rare_event import repair_kernel as kernel
 from cutwise_plugins.evaluators.rare_event.proposals import arcs_of, mixture
-from cutwise_plugins.support.compiled import Array
 
 _FEWEST = 4000  # runs before their spread is trusted to end the simulation
 _MOST_WORK = 2e8  # arcs times runs

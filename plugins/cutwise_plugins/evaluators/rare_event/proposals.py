@@ -7,10 +7,10 @@ from itertools import accumulate, product
 import numpy as np
 
 import cutwise
+from cutwise_plugins.engines.compilation import Array
+from cutwise_plugins.engines.flows import FlowNetwork
+from cutwise_plugins.engines.graphs.digraph import digraph
 from cutwise_plugins.evaluators.rare_event.repair_kernel import Arcs, Proposals
-from cutwise_plugins.support.compiled import Array
-from cutwise_plugins.support.flows import FlowNetwork
-from cutwise_plugins.support.graphs import digraph
 
 _MOST_CUTS = 200
 _MOST_FLOW_WORK = 2e7  # arcs times separations

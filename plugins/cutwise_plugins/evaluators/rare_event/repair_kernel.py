@@ -7,7 +7,7 @@ end it is pivotal, and is left out. The chance that none of those would have com
 import math
 from typing import NamedTuple
 
-from cutwise_plugins.support.compiled import Array, Kernel
+from cutwise_plugins.engines.compilation import Array, Kernel
 
 DOWN, PIVOTAL, UP = range(3)
 

@@ -11,19 +11,14 @@ import numpy as np
 
 import cutwise
 from cutwise import Offer, Packing, Problem, Side, Weights
+from cutwise_plugins.engines.flows import FlowNetwork
+from cutwise_plugins.engines.graphs.digraph import Digraph, digraph, plain_edges
+from cutwise_plugins.engines.graphs.disjoint_sets import DisjointSets
 from cutwise_plugins.engines.graphs.search_tree import numbered_ends
+from cutwise_plugins.engines.graphs.shapes import is_spanning, is_two_terminal
+from cutwise_plugins.optimizers.arborescence.edmonds import Branching
 from cutwise_plugins.optimizers.min_cut.blockwise import pack_blocks
 from cutwise_plugins.optimizers.min_cut.shrinking import Shrinking
-from cutwise_plugins.support.branching import Branching
-from cutwise_plugins.support.flows import FlowNetwork
-from cutwise_plugins.support.graphs import (
-    Blocks,
-    Digraph,
-    digraph,
-    is_spanning,
-    is_two_terminal,
-    plain_edges,
-)
 
 _NESTED = 30
 
@@ -114,7 +109,7 @@ def _cluster_cuts(system: cutwise.Network, weights: Weights) -> Iterator[frozens
     for tail, head, name in edges:
         boundary[tail].add(name)
         boundary[head].add(name)
-    blocks = Blocks(len(held))
+    blocks = DisjointSets(len(held))
     for tail, head, name in sorted(edges, key=lambda edge: -weights[edge[2]]):
         small, large = sorted((blocks[tail], blocks[head]), key=lambda b: len(boundary[b]))
         if blocks.join(large, small):

@@ -12,9 +12,9 @@ import numpy as np
 
 import cutwise
 from cutwise import Packing, Weights
+from cutwise_plugins.engines.flows import FlowNetwork
 from cutwise_plugins.optimizers.min_cut.reduction import Layer, Piece, draw, pieces
 from cutwise_plugins.optimizers.min_cut.shrinking import Shrinking
-from cutwise_plugins.support.flows import FlowNetwork
 
 Cut = tuple[int, ...]
 _ENOUGH = 1 - 1e-10

@@ -10,8 +10,8 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 
 import cutwise
+from cutwise_plugins.engines.graphs.disjoint_sets import DisjointSets
 from cutwise_plugins.engines.graphs.search_tree import Ends
-from cutwise_plugins.support.graphs import Blocks
 
 _ROUNDING = 1 - 1e-12
 
@@ -20,7 +20,7 @@ class Shrinking:
     """Whoever reads `cuts` must lower `level` to each cut's weight, or `strengthen` the cut."""
 
     def __init__(self, size: int, ends: Ends, weights: Sequence[float], level: float) -> None:
-        self.level, self._ends, self._blocks = level, ends, Blocks(size)
+        self.level, self._ends, self._blocks = level, ends, DisjointSets(size)
         self._near: dict[int, dict[int, float]] = {vertex: {} for vertex in range(size)}
         self._boundary: list[set[int]] = [set() for _ in range(size)]
         for edge, (a, b) in enumerate(ends):

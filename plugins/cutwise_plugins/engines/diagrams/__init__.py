@@ -1,0 +1,1 @@
+"""Binary decision diagrams of circuits, and diagrams of their minimal sets."""

@@ -1,0 +1,183 @@
+"""Decision diagrams of a system, one for each independent module.
+
+docs/benchmarks.md says why these are not built on a library.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+import cutwise
+from cutwise_plugins.engines.compilation import Array
+from cutwise_plugins.engines.diagrams import kernel
+from cutwise_plugins.engines.diagrams.circuits import KINDS, Circuit, Gate, find_modules, simplified
+
+ACCEPTS = "fault trees, listed sets, voting systems and combinations"
+_BYTES_PER_NODE = 40
+_HEAD_START = 1 << 16  # nodes that the first variable order may use before others are tried
+Line = tuple[int, int, int, int]
+
+
+class Diagram(NamedTuple):
+    """Rows (test, low, high). Row 2 + i is component i, and real nodes begin at `first`.
+
+    A test is a component's row, or the root of a module that stands in for one.
+    """
+
+    nodes: Array
+    first: int
+    root: int
+
+
+def declines(system: cutwise.System) -> str | None:
+    return None if isinstance(system, KINDS) else f"it takes {ACCEPTS}"
+
+
+def build(system: cutwise.System, side: cutwise.Side, minimal: bool, memory: int) -> Diagram:
+    """The function "a set of this side is present", or if `minimal` the family of minimal sets."""
+    circuit = Circuit(system, side)
+    gates, first = simplified(circuit), circuit.size + 2
+    row = {wire: wire + 2 for wire in range(circuit.size)}
+    parts, count = [np.zeros((first, 3), np.int64)], first
+    for module in find_modules(gates, circuit.top):
+        table, leaves = _race(gates, module, row.__contains__, memory * 2**20 // _BYTES_PER_NODE)
+        nodes = table.extract()
+        if minimal:  # Rauzy's rule, node by node
+            table.load(np.column_stack([np.full(len(nodes), kernel.MINIMAL), nodes[:, [1, 2, 0]]]))
+            table.run_within(table.most)
+            nodes = table.extract()
+        nodes[:, 0] = np.array([row[leaf] for leaf in leaves])[nodes[:, 0]]
+        nodes[:, 1:] += (nodes[:, 1:] > 1) * (count - 2)
+        parts.append(nodes)
+        count += len(nodes)
+        row[module] = count - 1
+    return Diagram(np.concatenate(parts), first, row[circuit.top])
+
+
+class _Table:
+    """The nodes made so far, and a program that can be paused."""
+
+    def __init__(self, levels: int, program: list[Line], most: int) -> None:
+        self.most = most
+        self._stack = np.zeros((levels + 2, 4), np.int64)
+        self._status = np.array([2, 0, 0, 0, 0], np.int64)
+        self._nodes = np.full((2, 4), levels, np.int32)
+        self._grow(1 << (4 * levels + 2 * len(program) + 64).bit_length())
+        self.load(np.array(program))
+
+    def load(self, program: Array) -> None:
+        self._program = np.ascontiguousarray(program, np.int64)
+        self._results = np.minimum(np.arange(len(program) + 2, dtype=np.int64), 1)
+        self._status[kernel.LINE] = 0
+
+    @property
+    def progress(self) -> float:
+        return int(self._status[kernel.LINE]) / len(self._program)
+
+    def run_within(self, size: int) -> bool:
+        """Whether the program finished before the table had to grow past this size."""
+        while self.progress < 1:
+            if self._status[kernel.COUNT] + len(self._stack) >= len(self._nodes):
+                if 2 * len(self._nodes) > self.most and size >= self.most:
+                    raise cutwise.Declined("the diagram outgrows the memory budget")
+                if 2 * len(self._nodes) > size:
+                    return False
+                self._grow(2 * len(self._nodes))
+            tables = (self._nodes, self._buckets, self._cache, self._stack, self._status)
+            kernel.run(self._program, self._results, *tables, kernel.run.quantum)
+        return True
+
+    def _grow(self, size: int) -> None:
+        count, nodes = int(self._status[kernel.COUNT]), np.empty((size, 4), np.int32)
+        nodes[:count] = self._nodes[:count]
+        self._nodes, self._buckets = nodes, np.zeros(size, np.int32)
+        self._cache = np.zeros((size // 2, 4), np.int32)
+        kernel.rehash.expect(count)
+        kernel.rehash(nodes, self._buckets, count)
+
+    def extract(self) -> Array:
+        """The last result's nodes, numbered from 2, with the root last."""
+        reached = np.zeros(self._results[-1] + 1, bool)
+        reached[[0, 1, -1]] = True
+        kernel.mark.expect(len(reached) / 10)
+        kernel.mark(self._nodes, reached)
+        nodes = self._nodes[np.flatnonzero(reached)[2:], :3].astype(np.int64)
+        nodes[:, 1:] = (np.cumsum(reached) - 1)[nodes[:, 1:]]
+        return nodes
+
+
+def _race(
+    gates: dict[int, Gate], module: int, is_leaf: Callable[[int], bool], most: int
+) -> tuple[_Table, list[int]]:
+    """Build under several variable orders, in doubling tables, until one is done."""
+    runners = []
+    for leaves, inner in _orders(gates, module, is_leaf):
+        runners.append((_Table(len(leaves), _program(gates, leaves, inner), most), leaves))
+        if runners[-1][0].run_within(min(_HEAD_START, most)):
+            return runners[-1]
+    size = _HEAD_START
+    while True:
+        size = min(2 * size, most)
+        runners.sort(key=lambda runner: -runner[0].progress)
+        del runners[max(1, most // size // 2) :]  # together they must fit the budget
+        for runner in runners:
+            if runner[0].run_within(size):
+                return runner
+
+
+def _orders(
+    gates: dict[int, Gate], module: int, is_leaf: Callable[[int], bool]
+) -> Iterator[tuple[list[int], list[int]]]:
+    """Depth-first orders of the leaves, each with the gates in an order that can be built."""
+
+    def walk(key: Callable[[int], float]) -> tuple[list[int], list[int]]:
+        leaves, inner, seen, pending = [], [], set(), [module]
+        while pending:
+            if (wire := pending.pop()) < 0:
+                inner.append(~wire)
+            elif wire not in seen:
+                seen.add(wire)
+                if is_leaf(wire):
+                    leaves.append(wire)
+                else:
+                    pending += [~wire, *sorted(gates[wire][1], key=key)[::-1]]
+        return leaves, inner
+
+    yield (written := walk(is_leaf))
+    size, uses = dict.fromkeys(written[0], 1.0), dict.fromkeys([*written[0], *written[1]], 0)
+    for wire in written[1]:
+        size[wire] = min(1e300, sum(size[inner] for inner in gates[wire][1]))
+        for inner in gates[wire][1]:
+            uses[inner] += 1
+    yield walk(lambda wire: size[wire])
+    yield walk(lambda wire: -size[wire])
+    yield walk(lambda wire: -uses[wire])
+
+
+def _program(gates: dict[int, Gate], leaves: list[int], inner: list[int]) -> list[Line]:
+    lines = [(kernel.MINIMAL, 0, 1, level) for level in range(len(leaves))]
+    top = {leaf: level for level, leaf in enumerate(leaves)}
+    result = {leaf: level + 2 for leaf, level in top.items()}
+
+    def emit(operation: int, a: int, b: int) -> int:
+        if b == (operation == kernel.AND) and a == len(lines) + 1:
+            return a
+        lines.append((operation, a, b, 0))
+        return len(lines) + 1
+
+    for wire in inner:
+        k, inputs = gates[wire]
+        if k * (len(inputs) - k + 1) > 10**6:
+            raise cutwise.Declined(f"a vote of {k} in {len(inputs)} is too large")
+        cutwise.checkpoint()
+        at_least = [1] + [0] * k
+        # From the bottom up, each input only adds nodes above those that exist.
+        for done, other in enumerate(sorted(inputs, key=top.__getitem__, reverse=True), 1):
+            for j in range(min(k, done), max(0, k - len(inputs) + done - 1), -1):
+                with_it = (
+                    result[other] if j == 1 else emit(kernel.AND, result[other], at_least[j - 1])
+                )
+                at_least[j] = emit(kernel.OR, with_it, at_least[j])
+        result[wire], top[wire] = at_least[k], min(top[other] for other in inputs)
+    return lines

@@ -1,0 +1,35 @@
+"""What sort of network a system is."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import cutwise
+
+NODE_CUTS = "cut sets of two-terminal networks whose nodes fail"
+
+
+def required_pairs(system: cutwise.Connectivity) -> Sequence[tuple[str, str]]:
+    """The system works exactly when the first node of each pair reaches the second."""
+    root, *others = system.terminals
+    back = [(other, root) for other in others] if system.mutual and system.directed else []
+    return [(root, other) for other in others] + back
+
+
+def is_two_terminal(system: cutwise.System) -> bool:
+    return isinstance(system, cutwise.Connectivity) and len(required_pairs(system)) == 1
+
+
+def is_spanning(system: cutwise.System) -> bool:
+    """Whether every node must be reached, and only edges fail."""
+    return (
+        isinstance(system, cutwise.Connectivity)
+        and system.failing == "edges"
+        and len(system.terminals) == len(system.nodes)
+    )
+
+
+def has_node_cuts(problem: cutwise.Problem) -> bool:
+    system: Any = problem.system
+    return (
+        problem.side == cutwise.Side.CUTS and is_two_terminal(system) and system.failing != "edges"
+    )

@@ -1,0 +1,1 @@
+"""Passes along one order of a network's edges, with a state for each look of the frontier."""

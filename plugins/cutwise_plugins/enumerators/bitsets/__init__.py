@@ -1,0 +1,1 @@
+"""Networks and families of sets as bitsets, and the cut search on them."""

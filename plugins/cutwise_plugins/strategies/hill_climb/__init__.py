@@ -1,0 +1,59 @@
+"""The thesis's local search over fixed orders."""
+
+from contextlib import suppress
+from typing import Any
+
+import attrs
+import numpy as np
+
+import cutwise
+from cutwise import FixedOrder, Problem
+from cutwise_plugins.engines.compilation import Array
+from cutwise_plugins.strategies.hill_climb.swap_kernel import best_swap
+from cutwise_plugins.strategies.orders.fixed import Key, greedy_order
+from cutwise_plugins.strategies.orders.precedence import Precedence
+
+
+@attrs.frozen
+class HillClimb(cutwise.InspectionStrategy):
+    """Starts from `permutation`'s order, and makes the best feasible swap until none helps."""
+
+    name = "hill-climb"
+    rank = 70
+    accepts = "k-out-of-n systems"
+    reference = "Tanrıverdi (2008), section 3.4.4"
+    key: Key = attrs.field(default="ratio", validator=attrs.validators.in_(("ratio", "cost")))
+
+    def declines(self, problem: Problem) -> str | None:
+        return None if isinstance(problem.system, cutwise.KOutOfN) else f"it takes {self.accepts}"
+
+    def policy(self, system: Any) -> FixedOrder:
+        precedence = Precedence(system)
+        order = np.array(greedy_order(system, precedence, self.key))
+        tests = np.array([(part.cost, part.p, part.q) for part in system.components.values()])
+        arcs = np.array([(j, i) for i in order for j in precedence.earlier[i]], int).reshape(-1, 2)
+        noise, reserve = 1e-12 * np.abs(tests[:, 0]).sum(), cutwise.time_left() / 10
+        with suppress(cutwise.TimeUp):  # any order on the way will do
+            while cutwise.time_left() >= reserve:
+                change, i, j = _best_swap(tests[order], np.argsort(order)[arcs], system.k)
+                if change >= -noise:
+                    break
+                order[[i, j]] = order[[j, i]]
+        return FixedOrder(precedence.names[i] for i in order)
+
+
+def _best_swap(tests: Array, arcs: Array, k: int) -> tuple[float, int, int]:
+    n = len(tests)
+    limits = np.tile([-1, n], (n, 1))
+    np.maximum.at(limits[:, 0], arcs[:, 1], arcs[:, 0])
+    np.minimum.at(limits[:, 1], arcs[:, 0], arcs[:, 1])
+    prefix, scratch, rows = np.eye(1, k)[0], np.zeros(k), 1 + 10**7 // (n * k)
+    best_swap.expect(n * n * k / 10)
+    return min(
+        best_swap(i, min(n, i + rows), tests, limits, prefix, scratch) for i in range(0, n, rows)
+    )
+
+
+@cutwise.hookimpl
+def cutwise_inspection_strategies() -> list[type[cutwise.InspectionStrategy]]:
+    return [HillClimb]

@@ -1,0 +1,105 @@
+"""The compiled dynamic programmes of the `optimal` strategy."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cutwise_plugins.engines.compilation import Array, Kernel, lowest
+
+
+class Chains(NamedTuple):
+    """The constraints, cut into chains. A tested set is one word, with a count for each chain.
+
+    Components are numbered along the chains. Component i waits for the rows of `waits` from
+    wait_start[i] to wait_start[i + 1], each a chain and the count that it must have reached.
+    """
+
+    start: Array
+    shift: Array
+    mask: Array
+    wait_start: Array
+    waits: Array
+
+
+def next_in(chains: Chains, tested: int, chain: int) -> int:
+    """The chain's next component if it is available, else -1."""
+    start, shift, mask, wait_start, waits = chains
+    component = start[chain] + (tested >> shift[chain] & mask[chain])
+    if component == start[chain + 1]:
+        return -1
+    for row in range(wait_start[component], wait_start[component + 1]):
+        if tested >> shift[waits[row, 0]] & mask[waits[row, 0]] < waits[row, 1]:
+            return -1
+    return component  # type: ignore[no-any-return]
+
+
+@Kernel
+def extend(chains: Chains, layer: Array, grown: Array) -> int:
+    """Each set of the layer with each available component added."""
+    count = 0
+    for chain in range(len(chains.shift)):
+        for tested in layer:
+            if next_in(chains, tested, chain) >= 0:
+                grown[count], count = tested + (1 << chains.shift[chain]), count + 1
+    return count
+
+
+@Kernel
+def relax(
+    chains: Chains,
+    tests: Array,
+    layer: Array,
+    following: Array,
+    later: Array,
+    offset: int,
+    costs: Array,
+    choices: Array,
+    cursor: Array,
+) -> None:
+    """The best test for each set and count of successes, given the next layer's costs.
+
+    Both layers are sorted, so a cursor for each chain finds the successors without a search.
+    `costs` has a column of zeros at each end, for the two verdicts.
+    """
+    width = choices.shape[1]
+    for row in range(len(layer)):
+        for s in range(width):
+            costs[row, s + 1] = np.inf
+        for chain in range(len(cursor)):
+            component = next_in(chains, layer[row], chain)
+            if component < 0:
+                continue
+            while following[cursor[chain]] < layer[row] + (1 << chains.shift[chain]):
+                cursor[chain] += 1
+            cost, p, q = tests[component, 0], tests[component, 1], tests[component, 2]
+            after, best, choice = later[cursor[chain], offset:], costs[row, 1:], choices[row]
+            for s in range(width):
+                expected = cost + q * after[s] + p * after[s + 1]
+                choice[s] = chain if expected < best[s] else choice[s]
+                best[s] = min(best[s], expected)
+
+
+@Kernel
+def relax_any(
+    start: int, end: int, works: Array, tests: Array, earlier: Array, costs: Array, choices: Array
+) -> None:
+    """Any system. A state's base-3 digits are 0 for failed, 1 for working and 2 for untested."""
+    up, untested, rest = 0, 0, start
+    for i in range(len(tests)):
+        up, untested, rest = up | (rest % 3 & 1) << i, untested | (rest % 3 >> 1) << i, rest // 3
+    for state in range(start, end):
+        if works[up | untested] and not works[up]:
+            costs[state], left = np.inf, untested
+            while left:
+                i, left = lowest(left), left & left - 1
+                if not earlier[i, 0] & untested:
+                    step = earlier[i, 1]
+                    expected = (
+                        tests[i, 0]
+                        + tests[i, 1] * costs[state - step]
+                        + tests[i, 2] * costs[state - 2 * step]
+                    )
+                    if expected < costs[state]:
+                        costs[state], choices[state] = expected, i
+        digit = untested + 1 & ~untested  # count up by one
+        up, untested = up ^ digit, untested & untested + 1 | up & digit

@@ -1,0 +1,155 @@
+"""The R and S orders of the untested components, and the rule that intersects them."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from itertools import accumulate, chain
+from operator import itemgetter
+
+import cutwise
+from cutwise import bits
+from cutwise_plugins.strategies.orders.blocks import (
+    Block,
+    Run,
+    before,
+    chain_runs,
+    in_order,
+    singles,
+    tree_runs,
+)
+from cutwise_plugins.strategies.orders.precedence import Precedence
+
+Places = dict[int, int]
+Piece = tuple[float, int, int]  # a ratio, a component, and the places it and its followers take
+_FIRST, _SIZE = itemgetter(1), itemgetter(2)
+
+
+class Order:
+    """Where components stand in the best search for one result, among those untested.
+
+    What is left of an out-tree is whole subtrees, so their blocks are worked out once. A group
+    that is no tree is treated as one, in which each component waits only for its last predecessor.
+    """
+
+    def __init__(self, precedence: Precedence, alone: list[Block], by_chains: bool) -> None:
+        self._precedence, self._alone, self._by_chains = precedence, alone, by_chains
+        self._in_trees: list[int] = []
+        self._children: list[list[int]] = [[] for _ in alone]
+        self._joins: list[tuple[int, int]] = []  # one that waits for several, and its parent
+        self._subtree: list[Sequence[Piece] | None] = [()] * len(alone)
+        self._pieces = lru_cache(4096)(self._pieces_of)
+        self._rank = {i: place for place, i in enumerate(precedence.order)}
+        for group in precedence.groups:
+            if precedence.is_in_tree(group) and not precedence.is_out_tree(group):
+                self._in_trees.append(sum(1 << i for i in group))
+            else:
+                self._plant(group)
+
+    def _plant(self, group: list[int]) -> None:
+        blocks: dict[int, list[Block]] = {}
+        branches = not self._precedence.is_in_tree(group)
+        for i in reversed(group):
+            if earlier := self._precedence.earlier[i]:
+                self._children[parent := max(earlier, key=self._rank.__getitem__)].append(i)
+                self._joins += [(i, parent)] * (len(earlier) > 1)
+            below = sorted(chain.from_iterable(map(blocks.pop, self._children[i])))
+            blocks[i] = before(self._alone[i], below)
+            self._subtree[i] = None if self._by_chains and branches else blocks[i]  # type: ignore[assignment]
+
+    def places(self, untested: int, available: Sequence[int]) -> Places:
+        """The place of every available component, and of some others."""
+        roots = available
+        if self._joins:
+            roots = [
+                *{
+                    *available,
+                    *(i for i, up in self._joins if untested >> i & 1 > untested >> up & 1),
+                }
+            ]
+        pieces: list[Piece] = []
+        for root in roots:
+            if (blocks := self._subtree[root]) is None:
+                blocks = self._subtree[root] = self._pieces_of(self._descendants(root))
+            pieces += blocks
+        for tree in self._in_trees:
+            pieces += self._pieces(tree & untested)
+        pieces.sort(key=itemgetter(0))
+        return dict(
+            zip(map(_FIRST, pieces), accumulate(map(_SIZE, pieces), initial=0), strict=False)
+        )
+
+    def _descendants(self, root: int) -> int:
+        found = [root]
+        for i in found:
+            found += self._children[i]
+        return sum(1 << i for i in found)
+
+    def _pieces_of(self, mask: int) -> list[Piece]:
+        members = sorted(bits(mask), key=self._rank.__getitem__)
+        reduce = _runs_by_chains if self._by_chains else tree_runs
+        runs = reduce(self._precedence, members, self._alone)
+        return [(block.ratio, i, 1) for block, run in runs for i in run]
+
+
+def _runs_by_chains(precedence: Precedence, members: list[int], alone: list[Block]) -> list[Run]:
+    """Section 3.4.1: block each chain of the tree, merge them into one chain, and block that."""
+    inside = set(members)
+    outward = all(len(inside.intersection(precedence.earlier[i])) <= 1 for i in members)
+    toward, away = (precedence.earlier, precedence.later)[:: 1 if outward else -1]
+    runs = []
+    for leaf in (i for i in members if inside.isdisjoint(away[i])):
+        cutwise.checkpoint()
+        path = [leaf]
+        while step := inside.intersection(toward[path[-1]]):
+            path += step
+        runs += chain_runs(path[::-1] if outward else path, alone)
+    merged = in_order(runs)
+    # In an in-tree a shared component must wait for all its chains, so its last mention counts.
+    once = list(dict.fromkeys(merged)) if outward else list(dict.fromkeys(merged[::-1]))[::-1]
+    return chain_runs(once, alone)
+
+
+class Intersection:
+    """Ben-Dov's idea: a test that both the proof of success and the proof of failure need."""
+
+    def __init__(self, system: cutwise.KOutOfN, by_chains: bool = False) -> None:
+        self.precedence = Precedence(system)
+        self._r, self._s = (
+            Order(self.precedence, singles(system, seek), by_chains) for seek in (True, False)
+        )
+        self._places = lru_cache(4096)(self._places_of)
+
+    def _places_of(
+        self, untested: int, available: tuple[int, ...]
+    ) -> list[tuple[int, int, int, int]]:
+        r, s = self._r.places(untested, available), self._s.places(untested, available)
+        return sorted([(r[i] + s[i], i, r[i], s[i]) for i in available])
+
+    def common(self, untested: int, available: tuple[int, ...], needed: int) -> Iterator[int]:
+        """The available components of U_k and V_{n-k+1}, least sum of places first."""
+        if len(available) == 1:
+            return iter(available)
+        spare = untested.bit_count() - needed + 1
+        return (i for _, i, r, s in self._places(untested, available) if s < needed and r < spare)
+
+    def promising(self, untested: int, available: tuple[int, ...], needed: int) -> list[int]:
+        """Every available component: the common ones, then those that miss by least."""
+        common = list(self.common(untested, available, needed))
+        spare = untested.bit_count() - needed + 1
+        if len(common) == len(available):
+            return common
+        misses = [
+            (max(s - needed, r - spare), total, i)
+            for total, i, r, s in self._places(untested, available)
+        ]
+        return common + [i for miss, _, i in sorted(misses) if miss >= 0]
+
+    def policy(self, pick: Callable[[Iterator[int]], int]) -> cutwise.Policy:
+        names, index = self.precedence.names, self.precedence.index
+
+        def choose(state: cutwise.State) -> str:
+            where = state.mask, tuple(map(index.__getitem__, state.available)), state.needed or 0
+            if (first := next(common := self.common(*where), None)) is None:
+                return names[pick(iter(self.promising(*where)))]
+            return names[pick(chain([first], common))]
+
+        return choose
