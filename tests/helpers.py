@@ -7,7 +7,7 @@ from pathlib import Path
 import networkx as nx
 
 import cutwise
-from cutwise.systems.samples import VARIANTS, sample
+from cutwise.testing.samples import VARIANTS, sample
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "docs" / "examples"

@@ -3,19 +3,20 @@
 The names here and in `cutwise.testing` are the public API. Every other module is private.
 """
 
-from cutwise.analyses.analyze import AnalysisResult, analyze
-from cutwise.analyses.bounds import BoundsResult, bounds
-from cutwise.analyses.catalog import plugins
-from cutwise.analyses.comparison.driver import compare
-from cutwise.analyses.comparison.outcome import CompareResult
-from cutwise.analyses.cuts import cuts, paths
-from cutwise.analyses.inspection import InspectionResult, inspect
-from cutwise.analyses.listing import SetsResult
+from cutwise.analyses.bounds.driver import bounds
+from cutwise.analyses.bounds.result import BoundsResult
+from cutwise.analyses.bounds.verification import verify
+from cutwise.analyses.cuts.driver import cuts, paths
+from cutwise.analyses.cuts.listing import SetsResult
+from cutwise.analyses.cuts.streams import stream
+from cutwise.analyses.inspection.driver import InspectionResult, inspect
+from cutwise.analyses.inspection.plan import Plan
+from cutwise.analyses.overview import AnalysisResult, analyze
 from cutwise.analyses.reliability.driver import reliability
 from cutwise.analyses.reliability.result import ReliabilityResult
-from cutwise.analyses.streams import stream
-from cutwise.analyses.witness import verify
 from cutwise.clock import checkpoint, time_left, untimed
+from cutwise.comparison.driver import compare
+from cutwise.comparison.outcome import CompareResult
 from cutwise.errors import (
     AlgorithmError,
     CutwiseError,
@@ -28,12 +29,12 @@ from cutwise.extension.algorithm import Problem
 from cutwise.extension.enumerator import CutsetEnumerator
 from cutwise.extension.evaluator import Evaluation, ReliabilityEvaluator
 from cutwise.extension.hooks import hookimpl
+from cutwise.extension.inventory import plugins
 from cutwise.extension.optimizer import ClutterOptimizer, Offer, Packing, Pricer, Weights, weigh
 from cutwise.extension.registry import Registry
 from cutwise.extension.selection import select
 from cutwise.extension.strategy import FixedOrder, InspectionStrategy, Policy, State, bits
-from cutwise.formats.loading import load
-from cutwise.formats.plan import Plan
+from cutwise.loading.load import load
 from cutwise.sat import solve_sat
 from cutwise.systems.base import Monotone, Side, System
 from cutwise.systems.combination import AllOf, AnyOf, Combination

@@ -10,7 +10,7 @@ import repyability
 from graphillion import GraphSet
 
 import cutwise
-from cutwise.analyses.comparison.generators import generate
+from cutwise.comparison.generators import generate
 from harness import isolated, main, network, row, table, timed, times, two_terminal
 
 

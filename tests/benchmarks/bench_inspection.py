@@ -6,8 +6,8 @@ import random
 import statistics
 
 import cutwise
-from cutwise.analyses.comparison.generators import thesis
-from cutwise.analyses.inspection import Inspection
+from cutwise.analyses.inspection.driver import Inspection
+from cutwise.comparison.generators import thesis
 from cutwise.extension.selection import Selector
 from harness import isolated, main, row, table, timed, times
 

@@ -7,11 +7,11 @@ import typer
 from rich.console import RenderableType
 
 import cutwise
-from cutwise.analyses.catalog import AlgorithmInfo, PluginsResult
 from cutwise.cli.options import Config, Json, expand_groups
 from cutwise.cli.output import heading, indented, notes, progress, report, table
 from cutwise.errors import unknown
 from cutwise.extension.hooks import FAMILIES
+from cutwise.extension.inventory import AlgorithmInfo, PluginsResult
 from cutwise.extension.options import parse_choice
 from cutwise.extension.selection import Selector, installed_registry
 

@@ -8,10 +8,10 @@ import typer
 from rich.console import RenderableType
 
 import cutwise
-from cutwise.analyses.comparison.outcome import CompareResult
-from cutwise.analyses.comparison.study import ANALYSES
 from cutwise.cli.options import Config, Json, ModelFlags, check_output
 from cutwise.cli.output import complain, heading, indented, notes, progress, report, table
+from cutwise.comparison.outcome import CompareResult
+from cutwise.comparison.study import ANALYSES
 from cutwise.errors import InputError
 
 _RESULTS = Path("cutwise-results.jsonl")

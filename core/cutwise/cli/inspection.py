@@ -9,14 +9,14 @@ import typer
 
 import cutwise
 from cutwise import clock
-from cutwise.analyses.inspection import Inspection
+from cutwise.analyses.inspection.driver import Inspection
+from cutwise.analyses.inspection.plan import Plan, check_plan_suffix
 from cutwise.cli import views
 from cutwise.cli.options import Files, Json, ModelFlags, RunFlags, check_output
 from cutwise.cli.output import complain, progress, report, safe
 from cutwise.errors import InputError, TimeUp
 from cutwise.extension.selection import Selector
-from cutwise.formats.figures import count
-from cutwise.formats.plan import Plan, check_plan_suffix
+from cutwise.report.figures import count
 
 _RESULTS = dict.fromkeys(("up", "u", "y", "yes", "ok", "works", "working", "true", "1"), True)
 _RESULTS |= dict.fromkeys(("down", "d", "n", "no", "fails", "failed", "false", "0"), False)

@@ -12,8 +12,8 @@ import attrs
 import typer
 
 from cutwise.errors import InputError, located
-from cutwise.formats.loading import load
-from cutwise.formats.numbers import parse_number
+from cutwise.loading.load import load
+from cutwise.loading.numbers import parse_number
 from cutwise.systems.base import System
 
 

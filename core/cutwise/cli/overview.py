@@ -9,11 +9,11 @@ from typing import Annotated
 import typer
 
 import cutwise
-from cutwise.analyses.analyze import TIME_LIMIT
+from cutwise.analyses.overview import TIME_LIMIT
 from cutwise.cli import views
 from cutwise.cli.options import Config, Files, Json, ModelFlags, RunFlags, TimeLimit, check_output
 from cutwise.cli.output import complain, progress, report
-from cutwise.formats.figures import csv_cell
+from cutwise.report.figures import csv_cell
 
 
 def analyze(

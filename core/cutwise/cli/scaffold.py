@@ -9,8 +9,8 @@ from typing import Annotated
 
 import typer
 
-from cutwise.analyses.comparison.study import ANALYSES
 from cutwise.cli.output import safe
+from cutwise.comparison.study import ANALYSES
 from cutwise.errors import InputError, unknown
 from cutwise.extension.hooks import FAMILIES, HOOKS
 from cutwise.extension.selection import installed_registry
@@ -24,7 +24,7 @@ def new_plugin(
     ] = None,
 ) -> None:
     """Write an installable package with a working algorithm and its tests."""
-    from cutwise.formats.pages import templates
+    import jinja2
 
     family = ANALYSES.get(family, family.replace("strategies", "strategy").removesuffix("s"))
     if family not in FAMILIES:
@@ -54,10 +54,11 @@ def new_plugin(
     }
     files = {"pyproject.toml": "pyproject.toml", "README.md": "README.md"}
     files |= {"module.py": f"{module}.py", "test.py": f"test_{module}.py"}
-    render = templates().get_template
-    _write(
-        folder, {to: render(f"plugin/{source}.jinja").render(facts) for source, to in files.items()}
-    )
+    loader = jinja2.PackageLoader("cutwise.testing")
+    render = jinja2.Environment(
+        loader=loader, trim_blocks=True, keep_trailing_newline=True
+    ).get_template
+    _write(folder, {to: render(f"{source}.jinja").render(facts) for source, to in files.items()})
     path = safe(shlex.quote(str(folder) if folder.is_absolute() else f"./{folder}"))
     print(f"Wrote {path}. Next:\n  pip install -e {path}\n  cutwise plugins check {name}")
 

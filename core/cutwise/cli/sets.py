@@ -13,8 +13,8 @@ import attrs
 import typer
 
 from cutwise import clock
-from cutwise.analyses.cuts import answer
-from cutwise.analyses.listing import (
+from cutwise.analyses.cuts.driver import answer
+from cutwise.analyses.cuts.listing import (
     SORTED_BY_NAME,
     SetsResult,
     explained,
@@ -22,15 +22,15 @@ from cutwise.analyses.listing import (
     summarize,
     survey,
 )
-from cutwise.analyses.streams import Request, SetStream
+from cutwise.analyses.cuts.streams import Request, SetStream
 from cutwise.cli import views
 from cutwise.cli.interrupts import Interruption
 from cutwise.cli.options import Files, Json, ModelFlags, RunFlags
 from cutwise.cli.output import complain, progress, report, safe, show
 from cutwise.errors import InputError
 from cutwise.extension.selection import Selector
-from cutwise.formats.documents import to_json
-from cutwise.formats.figures import csv_cell, members
+from cutwise.loading.documents import to_json
+from cutwise.report.figures import csv_cell, members
 from cutwise.systems.base import Side
 
 _SHOWN = 20

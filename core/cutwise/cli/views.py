@@ -5,16 +5,15 @@ from itertools import islice
 
 from rich.console import RenderableType
 
-from cutwise.analyses.analyze import AnalysisResult
-from cutwise.analyses.bounds import BoundsResult
-from cutwise.analyses.inspection import InspectionResult
-from cutwise.analyses.listing import NOT_SMALLEST, SetsResult
-from cutwise.analyses.probable import NOT_LIKELIEST
+from cutwise.analyses.bounds.result import BoundsResult, Scenario
+from cutwise.analyses.cuts.listing import NOT_SMALLEST, SetsResult
+from cutwise.analyses.cuts.probable import NOT_LIKELIEST
+from cutwise.analyses.inspection.driver import InspectionResult
+from cutwise.analyses.overview import AnalysisResult
 from cutwise.analyses.reliability.result import ReliabilityResult
-from cutwise.analyses.witness import Scenario
 from cutwise.cli.output import heading, indented, notes, table
-from cutwise.formats import figures
-from cutwise.formats.figures import count, members, number
+from cutwise.report import figures
+from cutwise.report.figures import count, members, number
 
 View = list[RenderableType]
 _NAMES_SHOWN = 12

@@ -8,8 +8,8 @@ from typing import Any
 import attrs
 
 from cutwise.errors import InputError, brief, located
-from cutwise.formats.documents import parse_toml
-from cutwise.formats.text import read_text
+from cutwise.loading.documents import parse_toml
+from cutwise.loading.text import read_text
 from cutwise.systems.values import as_names, as_table
 
 SECTIONS = ("bounds", "cuts", "paths", "inspect", "reliability")

@@ -5,8 +5,8 @@ import networkx as nx
 import pytest
 
 import cutwise
-from cutwise.analyses.brute_force import BruteForce
-from cutwise.systems.samples import VARIANTS, sample
+from cutwise.testing.brute_force import BruteForce
+from cutwise.testing.samples import VARIANTS, sample
 from helpers import bridge, grid
 
 KINDS = [v for v in VARIANTS if not v.startswith("k-out") or v == "k-out-of-n/vote/free"]

@@ -5,7 +5,7 @@ import math
 import pytest
 
 import cutwise
-from cutwise.analyses.comparison.generators import thesis
+from cutwise.comparison.generators import thesis
 from helpers import ABILENE, PUMPS, systems, write
 
 VERSION_1 = """{"format": "cutwise-plan", "format_version": 1, "start": 0, "steps": [
@@ -128,7 +128,7 @@ def test_skipping_negligible_states_leaves_the_cost_as_it_is(monkeypatch):
     system = cutwise.load(thesis(120, 60, 1, 0))
     costs = []
     for always in (math.inf, 0):
-        monkeypatch.setattr("cutwise.analyses.cost._ALWAYS_FOLLOWED", always)
+        monkeypatch.setattr("cutwise.analyses.inspection.cost._ALWAYS_FOLLOWED", always)
         costs.append(cutwise.inspect(system, using="merit"))
     whole, pruned = costs
     assert pruned.exact

@@ -4,7 +4,7 @@ import pytest
 
 import cutwise
 from cutwise import Evaluation
-from cutwise.formats import figures
+from cutwise.report import figures
 from helpers import BRIDGE, bridge, write
 
 

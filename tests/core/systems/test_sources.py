@@ -4,8 +4,8 @@ from itertools import compress, product
 import pytest
 
 import cutwise
-from cutwise.analyses.brute_force import BruteForce
-from cutwise.systems.samples import sample
+from cutwise.testing.brute_force import BruteForce
+from cutwise.testing.samples import sample
 from helpers import BRIDGE, CONNECTIVITY, write
 
 SUPPLIED = [variant for variant in CONNECTIVITY if variant.startswith(("two", "rooted"))]

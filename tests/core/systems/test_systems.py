@@ -5,9 +5,9 @@ import networkx as nx
 import pytest
 
 import cutwise
-from cutwise.analyses.brute_force import BruteForce
 from cutwise.systems import tours
-from cutwise.systems.samples import VARIANTS, sample
+from cutwise.testing.brute_force import BruteForce
+from cutwise.testing.samples import VARIANTS, sample
 from helpers import bridge
 
 VOTE = {"kind": "k-out-of-n", "k": 2}

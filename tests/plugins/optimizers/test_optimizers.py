@@ -7,7 +7,7 @@ import pytest
 
 import cutwise
 from cutwise import Side
-from cutwise.analyses.packing import Packer
+from cutwise.analyses.bounds.packing import Packer
 from helpers import systems
 
 DIRECT = [

@@ -4,7 +4,7 @@ import math
 import pytest
 
 import cutwise
-from cutwise.analyses.comparison.generators import thesis
+from cutwise.comparison.generators import thesis
 from cutwise_plugins.strategies.garey import Garey
 from cutwise_plugins.strategies.hill_climb import HillClimb
 from cutwise_plugins.strategies.orders.blocks import chain_runs, singles

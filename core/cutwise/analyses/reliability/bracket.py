@@ -4,7 +4,7 @@ import math
 from contextlib import suppress
 
 from cutwise import clock
-from cutwise.analyses.bounds import bounds
+from cutwise.analyses.bounds.driver import bounds
 from cutwise.errors import Declined, TimeUp
 from cutwise.extension.algorithm import Problem
 from cutwise.extension.evaluator import Evaluation

@@ -5,19 +5,19 @@ from contextlib import suppress
 import attrs
 
 from cutwise import clock
+from cutwise.analyses.constant import constant_note, constant_state
 from cutwise.analyses.reliability import exposure
 from cutwise.analyses.reliability.bracket import bracket
 from cutwise.analyses.reliability.evaluation import Attempts, Outcome, hull
 from cutwise.analyses.reliability.importance import has_importance, measures
 from cutwise.analyses.reliability.result import Chance, ReliabilityResult
-from cutwise.analyses.result import constant_note, constant_state
 from cutwise.errors import InputError, TimeUp
 from cutwise.extension.algorithm import Problem
 from cutwise.extension.config import ConfigSource
 from cutwise.extension.evaluator import TOLERANCE, Evaluation, ReliabilityEvaluator
 from cutwise.extension.registry import Registry
 from cutwise.extension.selection import Selector, Using
-from cutwise.formats.loading import Model, as_system
+from cutwise.loading.load import Model, as_system
 from cutwise.systems.base import System
 from cutwise.systems.values import as_number
 

@@ -7,9 +7,9 @@ import attrs
 
 from cutwise.analyses.reliability.exposure import Exposure
 from cutwise.analyses.reliability.importance import Importance
-from cutwise.analyses.result import NOT_JSON, Result
-from cutwise.formats import figures
-from cutwise.formats.figures import Level
+from cutwise.report import figures
+from cutwise.report.figures import Level
+from cutwise.result import NOT_JSON, Result
 
 Chance = float | tuple[float, float]
 

@@ -1,0 +1,1 @@
+"""Reliability at worst and at best, whatever the dependence between failures."""

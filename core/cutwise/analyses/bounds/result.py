@@ -1,0 +1,42 @@
+"""The result of `bounds`."""
+
+from collections.abc import Mapping
+
+import attrs
+
+from cutwise.report.figures import Level
+from cutwise.result import Pair, Result
+
+
+@attrs.frozen
+class Scenario:
+    """With this probability, these components fail together."""
+
+    probability: float
+    failed: tuple[str, ...]
+
+
+@attrs.frozen
+class BoundsResult(Result):
+    """Bounds on reliability. If not `exact`, they still hold, but may be too wide by `gap`."""
+
+    _template = "bounds"
+
+    lower: float
+    upper: float
+    unreliability: Pair[float]
+    exact: bool
+    gap: Pair[float]
+    algorithm: Pair[str | None]
+    weights: Pair[Mapping[str, float]] = attrs.field(repr=False)
+    """The nonzero dual weights: no cut set (lower) or path set (upper) weighs less than 1."""
+    worst_case: tuple[Scenario, ...] = attrs.field(repr=False)
+    """The likeliest minimal cut sets of the worst case."""
+    gains: Mapping[str, float] = attrs.field(repr=False)
+    """By component, largest first, the least that `lower` would rise by if it never failed."""
+    witness: Pair[tuple[Scenario, ...]] | None = attrs.field(repr=False)
+    notes: tuple[str, ...]
+
+    def _levels(self) -> list[Level]:
+        down = self.unreliability
+        return [Level("at worst", self.lower, down.upper), Level("at best", self.upper, down.lower)]

@@ -1,0 +1,75 @@
+"""An independent check of the bounds."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import attrs
+
+from cutwise.analyses.bounds.packing import TOLERANCE
+from cutwise.analyses.bounds.result import BoundsResult
+from cutwise.errors import InputError
+from cutwise.loading.load import Model, as_system
+from cutwise.systems.base import System
+
+
+@attrs.frozen
+class Verification:
+    """True when there are no `faults`."""
+
+    faults: tuple[str, ...]
+
+    def __bool__(self) -> bool:
+        return not self.faults
+
+
+def verify(model: Model, result: BoundsResult | Mapping[str, Any]) -> Verification:
+    """Check the witnesses of a `bounds` result, or of its JSON, using no algorithm.
+
+    Each must be a distribution, respect every component's probability, and attain its bound to
+    within the result's gap. An upper bound of 1 is attained to the solver's tolerance of 1e-9.
+    """
+    system = as_system(model)
+    data = result if isinstance(result, Mapping) else result.to_dict()
+    if not data.get("witness"):
+        raise InputError("the result has no witness. Ask for one with witness=True or --witness.")
+    return Verification(
+        tuple(
+            f"{bound} bound: {fault}"
+            for bound in ("lower", "upper")
+            for fault in _faults(system, data, bound)
+        )
+    )
+
+
+def _faults(system: System, data: Mapping[str, Any], bound: str) -> Iterable[str]:
+    masses: dict[bool, list[float]] = {True: [], False: []}
+    failures: dict[str, list[float]] = {name: [] for name in system.components}
+    for scenario in data["witness"][bound]:
+        mass, failed = scenario["probability"], set(scenario["failed"])
+        if not mass >= 0 or not failed <= failures.keys():
+            yield f"the scenario {scenario} is impossible"
+            return
+        masses[system.works(failures.keys() - failed)].append(mass)
+        for name in failed:
+            failures[name].append(mass)
+    up, down = math.fsum(masses[True]), math.fsum(masses[False])
+    if not math.isclose(up + down, 1, abs_tol=1e-9):
+        yield f"the probabilities add up to {up + down}"
+    for name, part in system.components.items():
+        low, high = part.ranges()[1]
+        if not _within(chance := math.fsum(failures[name]), low, high, bound):
+            yield f"{name} fails with probability {chance}, outside [{low}, {high}]"
+    claimed = data["unreliability"]["upper" if bound == "lower" else "lower"]
+    gap = data["gap"][bound] or TOLERANCE * (bound == "upper" and claimed == 0)
+    if not (
+        _within(down, claimed - gap, claimed + gap, bound) and abs(up - data[bound]) <= gap + 1e-7
+    ):
+        yield f"the unreliability is {down}, not {claimed}"
+
+
+def _within(value: float, low: float, high: float, bound: str) -> bool:
+    rounding = 1e-14 if high > 1e-9 or high == 0 else 1e-3 * high
+    if bound == "upper":  # its masses are near 1, and cannot be told apart more finely
+        rounding = max(rounding, 1e-15)
+    return low * (1 - 1e-6) - rounding <= value <= high * (1 + 1e-6) + rounding

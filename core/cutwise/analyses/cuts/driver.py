@@ -1,0 +1,66 @@
+"""Minimal cut sets and path sets: list them, count them, or find the most probable."""
+
+from typing import TypedDict, Unpack
+
+from cutwise import clock
+from cutwise.analyses.cuts.listing import SetsResult, count_sets, explained, list_sets
+from cutwise.analyses.cuts.probable import most_probable
+from cutwise.analyses.cuts.streams import Request
+from cutwise.errors import InputError
+from cutwise.extension.config import ConfigSource
+from cutwise.extension.registry import Registry
+from cutwise.extension.selection import Selector, Using
+from cutwise.loading.load import Model, as_system
+from cutwise.systems.base import Side
+from cutwise.systems.values import as_integer, as_table
+
+
+class SetOptions(TypedDict, total=False):
+    max_order: int | None
+    limit: int | None
+    count: bool
+    top: int | None
+    explain: bool
+    time_limit: float | None
+    using: Using
+    registry: Registry | None
+    config: ConfigSource
+
+
+def cuts(model: Model, **options: Unpack[SetOptions]) -> SetsResult:
+    """The minimal sets of failures that bring the system down.
+
+    `max_order` keeps to sets of that size or less, and `limit` stops after that many. `count`
+    counts without listing. `top` finds that many of the most probable. `explain` adds the
+    enumerator's own account. `time_limit`, `using`, `registry` and `config` are as in `bounds`.
+
+    >>> from cutwise import KOutOfN
+    >>> cuts(KOutOfN(30, range(60)), count=True).count
+    114449595062769120
+    """
+    return find_sets(model, Side.CUTS, options)
+
+
+def paths(model: Model, **options: Unpack[SetOptions]) -> SetsResult:
+    """The minimal sets of components that keep the system up. The options are those of `cuts`."""
+    return find_sets(model, Side.PATHS, options)
+
+
+def find_sets(model: Model, side: Side, options: SetOptions) -> SetsResult:
+    as_table(options, "the arguments", tuple(SetOptions.__annotations__))
+    selector = Selector.create(options.get("registry"), options.get("config"))
+    system, using = as_system(model), options.get("using")
+    request = Request(system, side, options.get("max_order"), using, selector)
+    with clock.limit(options.get("time_limit")):
+        result = answer(
+            request, options.get("limit"), bool(options.get("count")), options.get("top")
+        )
+        return explained(request, result) if options.get("explain") else result
+
+
+def answer(request: Request, limit: int | None, count: bool, top: int | None) -> SetsResult:
+    if top is None:
+        return count_sets(request, limit) if count else list_sets(request, limit)
+    if count or limit is not None:
+        raise InputError("--top cannot be combined with --count or --limit")
+    return most_probable(request, as_integer(top, "--top", least=1))

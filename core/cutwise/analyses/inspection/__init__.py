@@ -1,0 +1,1 @@
+"""In what order to test the components."""

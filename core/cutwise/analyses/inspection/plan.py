@@ -1,0 +1,127 @@
+"""An inspection plan: a decision diagram that can be saved, loaded and drawn."""
+
+import json
+import os
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Literal, Self
+
+import attrs
+
+from cutwise.errors import InputError, brief, located
+from cutwise.loading.documents import parse_json
+from cutwise.loading.text import read_text, write_text
+from cutwise.systems.values import as_flag, as_list, as_name, as_table
+
+PLAN_VERSION = 1
+Branch = int | Literal["works", "fails", "more"]
+_ENDINGS = {"works": "system works", "fails": "system is down", "more": "continue testing"}
+PLAN_SUFFIXES = (".json", ".dot", ".gv", ".mmd", ".mermaid")
+
+
+@attrs.frozen
+class Step:
+    """Test a component, then go to a later step by its number, or stop with a verdict."""
+
+    test: str
+    up: Branch
+    down: Branch
+
+
+@attrs.frozen
+class Plan:
+    """Begin at `start`. A branch is "more" where a plan of limited depth was cut off."""
+
+    start: Branch
+    steps: tuple[Step, ...] = attrs.field(repr=lambda steps: f"<{len(steps)} steps>")
+    known: Mapping[str, bool] = attrs.field(factory=dict)
+    """The results that were in hand when the plan was made."""
+
+    def next(self, results: Mapping[str, bool]) -> str | bool:
+        """The component to test next given these results, or whether the system works."""
+        branch = self.start
+        while isinstance(branch, int):
+            step = self.steps[branch]
+            if step.test not in results:
+                return step.test
+            branch = step.up if results[step.test] else step.down
+        if branch == "more":
+            raise InputError("the plan holds only its first levels, and they are used up")
+        return branch == "works"
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write JSON, DOT or Mermaid, as the file's suffix says. Only JSON loads again."""
+        suffix = check_plan_suffix(Path(path))
+        if suffix == ".json":
+            steps = ",\n".join(json.dumps(attrs.asdict(step)) for step in self.steps)
+            head = f'"format": "cutwise-plan", "format_version": {PLAN_VERSION}'
+            head += f', "known": {json.dumps(dict(self.known))}'
+            text = f'{{{head}, "start": {json.dumps(self.start)}, "steps": [\n{steps}\n]}}\n'
+        else:
+            text = self.to_dot() if suffix in (".dot", ".gv") else self.to_mermaid()
+        write_text(Path(path), text)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        with located(path):
+            data = as_table(parse_json(read_text(Path(path))), "a plan")
+            if data.get("format") != "cutwise-plan":
+                raise InputError("this is not a saved plan. Write one with --save-plan PLAN.json.")
+            if (version := data.get("format_version")) != PLAN_VERSION:
+                raise InputError(f"plans of format_version {brief(version)} need a newer cutwise")
+            listed, steps = as_list(data.get("steps"), "steps"), []
+            for number, entry in enumerate(listed):
+                with located(f"step {number}"):
+                    step = as_table(entry, "a step", ("test", "up", "down"))
+                    up, down = (
+                        _branch(step.get(way), number, len(listed)) for way in ("up", "down")
+                    )
+                    steps.append(Step(as_name(step.get("test"), "test"), up, down))
+            results = as_table(data.get("known", {}), "known")
+            known = {
+                name: as_flag(works, f"the result of {name!r}") for name, works in results.items()
+            }
+            return cls(_branch(data.get("start"), -1, len(steps)), tuple(steps), known)
+
+    def to_dot(self) -> str:
+        lines = [f"// cutwise plan, format_version {PLAN_VERSION}", "digraph plan {"]
+        for node, text, is_test in self._nodes():
+            label = re.sub(r'["\\]', r"\\\g<0>", text.replace("&", "&amp;")).replace("\n", r"\n")
+            lines.append(f'  {node} [label="{label}", shape={"box" if is_test else "oval"}];')
+        lines += [f'  {tail} -> {head} [label="{way}"];' for tail, head, way in self._arcs()]
+        return "\n".join([*lines, "}", ""])
+
+    def to_mermaid(self) -> str:
+        lines = ["flowchart TD", f"  %% cutwise plan, format_version {PLAN_VERSION}"]
+        for node, text, is_test in self._nodes():
+            label = re.sub(r"[^\w -]|_", lambda match: f"#{ord(match[0])};", text)
+            lines.append(f'  {node}["{label}"]' if is_test else f'  {node}(["{label}"])')
+        lines += [f"  {tail} -->|{way}| {head}" for tail, head, way in self._arcs()]
+        return "\n".join([*lines, ""])
+
+    def _nodes(self) -> Iterator[tuple[str, str, bool]]:
+        yield from ((_node(number), step.test, True) for number, step in enumerate(self.steps))
+        reached = {self.start, *(branch for s in self.steps for branch in (s.up, s.down))}
+        yield from ((end, text, False) for end, text in _ENDINGS.items() if end in reached)
+
+    def _arcs(self) -> Iterator[tuple[str, str, str]]:
+        for number, step in enumerate(self.steps):
+            yield _node(number), _node(step.up), "up"
+            yield _node(number), _node(step.down), "down"
+
+
+def check_plan_suffix(path: Path) -> str:
+    if path.suffix.lower() not in PLAN_SUFFIXES:
+        raise InputError(f"{path}: end a plan's name with one of {', '.join(PLAN_SUFFIXES)}")
+    return path.suffix.lower()
+
+
+def _node(branch: Branch) -> str:
+    return f"step{branch}" if isinstance(branch, int) else branch
+
+
+def _branch(value: object, after: int, count: int) -> Branch:
+    if value in tuple(_ENDINGS) or (type(value) is int and after < value < count):
+        return value  # type: ignore[return-value]
+    raise InputError(f"a branch is a later step's number or a verdict, not {brief(value)}")

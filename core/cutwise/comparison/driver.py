@@ -1,0 +1,172 @@
+"""Run a study."""
+
+import importlib.metadata
+import platform
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from itertools import islice
+from typing import Any, Unpack
+
+import attrs
+
+from cutwise.comparison.journal import open_journal
+from cutwise.comparison.outcome import CompareResult, finished_by_model, standings
+from cutwise.comparison.referee import disagreements
+from cutwise.comparison.runs import Answer, Run, Task
+from cutwise.comparison.study import (
+    ANALYSES,
+    Settings,
+    Study,
+    algorithms_of,
+    fingerprint,
+    make_study,
+    systems_of,
+)
+from cutwise.comparison.supervisor import executor, pack, supervise
+from cutwise.errors import InputError, located, unknown
+from cutwise.extension.algorithm import Algorithm
+from cutwise.extension.config import ConfigSource
+from cutwise.extension.hooks import FAMILIES
+from cutwise.extension.options import describe
+from cutwise.extension.registry import Registry
+from cutwise.extension.selection import Selector
+from cutwise.loading.load import FilePath, Model
+from cutwise.result import plain
+
+Pair = tuple[str, str]  # a model's label and an algorithm's
+
+
+def compare(
+    analysis: FilePath,
+    models: Model | Sequence[Model] = (),
+    *,
+    progress: Callable[[int, int], object] | None = None,
+    registry: Registry | None = None,
+    config: ConfigSource = None,
+    **settings: Unpack[Settings],
+) -> CompareResult:
+    """Run algorithms on models, each run in a worker process, and referee the answers.
+
+    `analysis` is "bounds", "cuts", "paths", "inspect" or "reliability", or else the path of a study
+    file. A model is a system, a file, a folder or a generator's name. The `settings` are those of
+    a study file. `progress` is called with the runs done and the runs in all.
+    """
+    study = make_study(analysis, models, settings)
+    contest = _Contest(study, Selector.create(registry, config))
+    keys, runs = contest.keys(), dict[Pair, Run]()
+    with (
+        open_journal(study.results) as journal,
+        executor(study.jobs, study.scheduler) as (pool, width),
+    ):
+        for pair, key in keys.items():
+            saved = None if study.fresh else journal.saved.get(key)
+            if saved and saved.status != "error":  # an error may not happen twice
+                runs[pair] = attrs.evolve(saved, model=pair[0])
+        reused = len(runs)
+        for pair, run in contest.run_all([pair for pair in keys if pair not in runs], pool, width):
+            journal.add(keys[pair], run)
+            runs[pair] = run
+            if progress:
+                progress(len(runs), len(keys))
+
+        def rerun(run: Run, share: tuple[int, int]) -> Any:
+            answer = _answer(contest.submit((run.model, run.algorithm), pool, share))
+            return answer.get("details", {}).get("sets")
+
+        found = tuple(
+            disagreement
+            for model, finished in finished_by_model([runs[pair] for pair in keys]).items()
+            for disagreement in disagreements(
+                study.analysis, contest.systems[model], finished, rerun
+            )
+        )
+    applies = {name for (_, name), run in runs.items() if study.using or run.status != "declined"}
+    shown = tuple(runs[pair] for pair in keys if pair[1] in applies)
+    wrong = {(item.model, item.algorithm) for item in found}
+    summary = standings(shown, study.analysis == "inspect", contest.baseline, wrong)
+    return CompareResult(study.analysis, not found, contest.baseline, summary, found, reused, shown)
+
+
+class _Contest:
+    def __init__(self, study: Study, selector: Selector) -> None:
+        self._study, self._selector = study, selector
+        self.algorithms = {describe(each): each for each in algorithms_of(study, selector)}
+        self.baseline = self._baseline()
+        self.systems = systems_of(study)
+        self._config = {"plugins": {"disabled": list(selector.config.disabled)}}
+        self._versions = {name: self._versions_of(each) for name, each in self.algorithms.items()}
+
+    def _baseline(self) -> str | None:
+        study = self._study
+        if study.baseline is None or study.baseline in self.algorithms:
+            return study.baseline
+        with located("baseline"):
+            chosen = self._selector.named(FAMILIES[ANALYSES[study.analysis]], "", study.baseline)
+            if chosen is None or describe(chosen) not in self.algorithms:
+                raise unknown("algorithm in this study", study.baseline, self.algorithms)
+        return describe(chosen)
+
+    def _versions_of(self, algorithm: Algorithm) -> dict[str, str]:
+        entries = self._selector.registry._family(algorithm.family)
+        own = {
+            e.distribution: e.version
+            for e in entries
+            if e.algorithm is type(algorithm) and e.version
+        }
+        return {
+            "python": platform.python_version(),
+            "cutwise": importlib.metadata.version("cutwise"),
+            **own,
+        }
+
+    def keys(self) -> dict[Pair, str]:
+        """A key for each run, which changes with anything that could change its result."""
+        study = self._study
+        shared = (study.analysis, study.max_order, study.count, study.time_limit, self._config)
+        models = {label: fingerprint(system) for label, system in self.systems.items()}
+        methods = {
+            name: fingerprint(shared, name, type(each), self._versions[name])
+            for name, each in self.algorithms.items()
+        }
+        return {(m, a): f"{models[m]}-{methods[a]}" for m in models for a in methods}
+
+    def submit(
+        self, pair: Pair, pool: Executor, share: tuple[int, int] | None = None
+    ) -> Future[Answer]:
+        study, system, algorithm = self._study, self.systems[pair[0]], self.algorithms[pair[1]]
+        limit = study.time_limit
+        task = Task(
+            study.analysis,
+            system,
+            algorithm,
+            self._config,
+            limit,
+            study.max_order,
+            study.count,
+            share,
+        )
+        try:
+            payload = pack(task)
+        except Exception as error:
+            raise InputError(f"cannot send {pair[1]} and {pair[0]} to a worker: {error}") from None
+        return pool.submit(supervise, payload, limit, study.memory_limit)
+
+    def run_all(self, pairs: list[Pair], pool: Executor, width: int) -> Iterator[tuple[Pair, Run]]:
+        waiting, running = iter(pairs), dict[Future[Answer], Pair]()
+        while True:
+            running |= {
+                self.submit(pair, pool): pair for pair in islice(waiting, 2 * width - len(running))
+            }
+            if not running:
+                return
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                model, name = pair = running.pop(future)
+                about = {"options": plain(self.algorithms[name]), "versions": self._versions[name]}
+                yield pair, Run(model, name, **plain(_answer(future)), **about)
+
+
+def _answer(future: Future[Answer]) -> Answer:
+    try:
+        return future.result()
+    except Exception as error:  # such as a cluster that lost the task too often
+        return {"status": "error", "reason": f"{type(error).__name__}: {error}"}

@@ -1,0 +1,188 @@
+"""What to compare: the settings, the models and the algorithms."""
+
+import hashlib
+import inspect
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypedDict
+
+import attrs
+
+from cutwise.analyses.inspection.driver import check_inspectable
+from cutwise.comparison.generators import generate, is_generator
+from cutwise.errors import InputError, brief, located, unknown, warn
+from cutwise.extension.algorithm import Algorithm
+from cutwise.extension.hooks import FAMILIES
+from cutwise.extension.selection import Selector
+from cutwise.loading.documents import parse_toml
+from cutwise.loading.load import SUFFIXES, FilePath, Model, load
+from cutwise.loading.text import read_text
+from cutwise.systems.base import System
+from cutwise.systems.values import as_flag, as_integer, as_list, as_number, as_table
+
+STUDY_VERSION = 1
+ANALYSES = {"bounds": "optimizer", "cuts": "enumerator", "paths": "enumerator"}
+ANALYSES |= {"inspect": "strategy", "reliability": "evaluator"}
+
+
+class Settings(TypedDict, total=False):
+    using: str | Algorithm | Sequence[str | Algorithm]
+    overrides: Mapping[str, Any]
+    baseline: str
+    max_order: int
+    count: bool
+    time_limit: float
+    memory_limit: int
+    jobs: int
+    scheduler: str
+    results: FilePath | None
+    fresh: bool
+
+
+@attrs.frozen
+class Study:
+    analysis: str
+    models: Sequence[Model]
+    using: Sequence[str | Algorithm] = ()
+    overrides: Mapping[str, Any] = attrs.field(factory=dict)
+    baseline: str | None = None
+    max_order: int | None = None
+    count: bool = False
+    time_limit: float = 60.0
+    memory_limit: int = 4096
+    jobs: int = 1
+    scheduler: str | None = None
+    results: FilePath | None = None
+    fresh: bool = False
+    folder: Path = Path()
+    """Where its model files are looked for."""
+
+
+def make_study(
+    what: FilePath, models: Model | Sequence[Model], settings: Mapping[str, Any]
+) -> Study:
+    """From an analysis and its models, or from a study file, whose settings these replace."""
+    as_table(settings, "the arguments", tuple(Settings.__annotations__))
+    given = {key: value for key, value in settings.items() if value is not None or key == "results"}
+    listed = [models] if isinstance(models, System | str | os.PathLike | Mapping) else list(models)
+    if (path := Path(what)).suffix.lower() != ".toml":
+        return _checked({"analysis": what, "models": listed, **given})
+    with located(path):
+        keys = ("format_version", "analysis", "models", *Settings.__annotations__)
+        table = parse_toml(read_text(path))
+        if "analysis" not in table:
+            raise InputError("a study needs `analysis`. For a model, try `compare cuts MODEL`.")
+        as_table(table, "a study", keys)
+        if (version := table.pop("format_version", STUDY_VERSION)) != STUDY_VERSION:
+            raise InputError(f"studies of format_version {brief(version)} need a newer cutwise")
+        table["results"] = path.parent / str(table.get("results", f"{path.stem}.results.jsonl"))
+        overrides = dict(as_table(table.get("overrides", {}), "overrides"))
+        if isinstance(overrides.get("components"), str):
+            overrides["components"] = path.parent / overrides["components"]
+        given["overrides"] = overrides | given.get("overrides", {})
+        return _checked(table | given | ({"models": listed} if listed else {"folder": path.parent}))
+
+
+def _checked(table: dict[str, Any]) -> Study:
+    if not isinstance(table["analysis"], str) or table["analysis"] not in ANALYSES:
+        raise unknown("analysis", table["analysis"], ANALYSES)
+    for key in ("models", "using"):
+        value = table.get(key, [])
+        table[key] = [value] if isinstance(value, str | Algorithm | type) else as_list(value, key)
+    if not table["models"]:
+        raise InputError("name at least one model, folder or generator")
+    for key, least in (("max_order", 0), ("memory_limit", 1), ("jobs", 1)):
+        if key in table:
+            table[key] = as_integer(table[key], key, least)
+    table["time_limit"] = as_number(table.get("time_limit", 60), "time_limit", least=0)
+    for key in ("count", "fresh"):
+        as_flag(table.get(key, False), key)
+    if (table.get("count") or "max_order" in table) and ANALYSES[table["analysis"]] != "enumerator":
+        raise InputError("count and max_order apply only to cuts and paths")
+    return Study(**table)
+
+
+def systems_of(study: Study) -> dict[str, System]:
+    """The models by label."""
+    systems: dict[str, System] = {}
+    for number, model in enumerate(study.models, 1):
+        if isinstance(model, str | os.PathLike):
+            systems.update(_named_systems(study, os.fspath(model)))
+        else:
+            with located(label := f"model {number}"):
+                systems[label] = _prepared(study, model)
+    if not systems:
+        raise InputError("none of the folders holds a model")
+    return systems
+
+
+def _named_systems(study: Study, text: str) -> Iterator[tuple[str, System]]:
+    path = study.folder / text
+    if is_generator(text) and not os.path.exists(path):
+        for label, table in generate(text):
+            with located(label):
+                yield label, _prepared(study, table)
+    elif not os.path.isdir(path):
+        yield text, _prepared(study, path)
+    else:
+        for file in sorted(path.iterdir()):
+            if file.suffix.lower() in SUFFIXES and file.stem not in ("cutwise", "pyproject"):
+                try:
+                    yield str(Path(text, file.name)), _prepared(study, file)
+                except InputError as error:
+                    warn(f"skipping {error}")
+
+
+def _prepared(study: Study, model: Any) -> System:
+    system = model if isinstance(model, System) else load(model, **study.overrides)
+    with located(model if isinstance(model, Path) else system.kind):
+        if study.analysis == "inspect":
+            check_inspectable(system)
+        elif ANALYSES[study.analysis] != "enumerator":
+            _ = [part.ranges() for part in system.components.values()]
+    return system
+
+
+def algorithms_of(study: Study, selector: Selector) -> list[Algorithm]:
+    """Those named, or else all that are installed and need no option."""
+    family = FAMILIES[ANALYSES[study.analysis]]
+    named = [selector.named(family, study.analysis, choice) for choice in study.using]
+    if None in named:
+        raise InputError("auto is not an algorithm. Name those to compare, or name none for all.")
+    for entry in (
+        () if named else selector.registry._family(family.family, selector.config.disabled)
+    ):
+        try:
+            named.append(selector.named(family, study.analysis, entry.name))
+        except InputError as error:
+            warn(f"leaving out {entry.name}: {error}")
+    return [algorithm for algorithm in named if algorithm is not None]
+
+
+def fingerprint(*values: object) -> str:
+    """Equal from one process to the next, for as long as the values mean the same."""
+    return hashlib.sha256(repr(_canonical(values)).encode()).hexdigest()[:24]
+
+
+def _canonical(value: Any) -> Any:
+    if isinstance(value, System):
+        cached = {
+            name
+            for name, _ in inspect.getmembers(type(value), lambda m: isinstance(m, cached_property))
+        }
+        fields = {k: v for k, v in vars(value).items() if k not in cached and k[0] != "_"}
+        return value.kind, _canonical(fields)
+    if isinstance(value, Mapping):
+        return [(key, _canonical(item)) for key, item in value.items()]
+    if isinstance(value, set | frozenset):
+        return sorted(value)
+    if isinstance(value, list | tuple):
+        return [_canonical(item) for item in value]
+    if isinstance(value, type):  # an edit to a plugin counts, with or without a new version
+        with suppress(OSError, TypeError):
+            return value.__qualname__, Path(inspect.getfile(value)).read_bytes()
+    # Anything else that is callable shows its address, so results for it are never reused.
+    return (os.getpid(), repr(value)) if callable(value) else value

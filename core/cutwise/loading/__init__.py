@@ -1,0 +1,1 @@
+"""From a path or a table, through a reader, to a system."""

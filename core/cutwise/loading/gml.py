@@ -1,0 +1,94 @@
+"""GML.
+
+networkx's reader refuses repeated labels and undeclared parallel edges, which real files have,
+and loses the order and orientation of edges, which their names depend on.
+"""
+
+import html
+import re
+from typing import Any
+
+from cutwise.errors import InputError, brief, located
+from cutwise.loading.documents import TOO_DEEP
+from cutwise.loading.graph import Graph
+from cutwise.loading.text import MAX_DEPTH
+
+_TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[\[\]"]|[^\s\[\]"]+')
+_KEY = re.compile(r"[A-Za-z_][\w.-]*")
+Block = list[tuple[str, Any, int]]  # key, value, offset in the text
+
+
+def read_gml(text: str) -> Graph:
+    graphs = [value for key, value, _ in _parse(text) if key == "graph"]
+    if len(graphs) != 1 or not isinstance(graphs[0], list):
+        raise InputError("a GML file holds exactly one `graph [ ... ]` block")
+    graph = Graph()
+    for key, value, offset in graphs[0]:
+        try:
+            if key == "directed":
+                if value not in ("0", "1"):
+                    raise InputError(f"directed must be 0 or 1, not {brief(value)}")
+                graph.directed = value == "1"
+            elif key == "node":
+                data = _attributes(key, value)
+                graph.add_node(data.pop("id", None), data)
+            elif key == "edge":
+                data = _attributes(key, value)
+                graph.add_edge(data.pop("source", None), data.pop("target", None), data)
+        except InputError:
+            with located(_line(text, offset)):
+                raise
+    return graph
+
+
+def _attributes(what: str, block: Block | str) -> dict[str, Any]:
+    if isinstance(block, str):
+        raise InputError(f"{what} must be followed by [ ... ]")
+    values: dict[str, list[Any]] = {}
+    for key, value, _ in block:
+        if key == "graphics" and isinstance(value, list):
+            values |= {axis: [number] for axis, number, _ in value if axis in ("x", "y")}
+        elif isinstance(value, str) and value != "_networkx_list_start":
+            values.setdefault(key, []).append(value)
+    return {key: found[0] if len(found) == 1 else found for key, found in values.items()}
+
+
+def _parse(text: str) -> Block:
+    open_blocks: list[Block] = [[]]
+    key = None
+    for match in _TOKEN.finditer(text):
+        token = match[0]
+        if token[0] == "#":
+            continue
+        if key is None and token == "]" and len(open_blocks) > 1:
+            open_blocks.pop()
+        elif key is None and _KEY.fullmatch(token):
+            key = token
+        elif key is None or token in ("]", '"'):
+            wanted = "a key" if key is None else f"a value for {key}"
+            place = _line(text, match.start())
+            raise InputError(f"not valid GML: {place}: expected {wanted}, found {brief(token)}")
+        elif token == "[":
+            block: Block = []
+            open_blocks[-1].append((key, block, match.start()))
+            open_blocks.append(block)
+            key = None
+            if len(open_blocks) > MAX_DEPTH:
+                raise InputError(TOO_DEEP)
+        else:
+            value = _unescape(token[1:-1]) if token[0] == '"' else token
+            open_blocks[-1].append((key, value, match.start()))
+            key = None
+    if key is not None or len(open_blocks) > 1:
+        raise InputError("not valid GML: the file ends inside a block. Is it cut short?")
+    return open_blocks[0]
+
+
+def _unescape(text: str) -> str:
+    # Only whole entities: html.unescape alone would turn "R&regional" into "R®ional".
+    return re.sub(r"&#?\w{1,10};", lambda match: html.unescape(match[0]), text)
+
+
+def _line(text: str, offset: int) -> str:
+    number = text.count("\n", 0, offset) + 1
+    return f"line {number}"

@@ -1,0 +1,45 @@
+"""GraphML, read directly so that edges keep their order and orientation."""
+
+from xml.etree.ElementTree import Element
+
+from cutwise.errors import InputError
+from cutwise.loading.graph import Graph
+
+
+def read_graphml(root: Element) -> Graph:
+    graphs = list(root.iter("graph"))
+    if len(graphs) != 1:
+        raise InputError(f"the file must hold one graph, and holds {len(graphs)}. Flatten groups.")
+    if root.find(".//hyperedge") is not None:
+        raise InputError("hyperedges are not supported. Replace each with a node and edges.")
+    keys = root.findall("key")
+    titles = {key.get("id"): key.get("attr.name", key.get("id", "")) for key in keys}
+    defaults = {
+        scope: {
+            titles[key.get("id")]: default
+            for key in keys
+            if key.get("for", "all") in (scope, "all") and (default := key.findtext("default"))
+        }
+        for scope in ("node", "edge")
+    }
+
+    def attributes(element: Element) -> dict[str, str]:
+        found = dict(defaults[element.tag])
+        for data in element.findall("data"):
+            if text := (data.text or "").strip():
+                found[titles.get(data.get("key"), data.get("key", ""))] = text
+            elif len(data) and (label := (data.findtext(".//NodeLabel") or "").strip()):
+                found.setdefault("label", label)  # where yEd keeps it
+        return found
+
+    graph = Graph(directed=graphs[0].get("edgedefault") == "directed")
+    for node in graphs[0].findall("node"):
+        graph.add_node(node.get("id"), attributes(node))
+    directions = set()
+    for edge in graphs[0].findall("edge"):
+        graph.add_edge(edge.get("source"), edge.get("target"), attributes(edge))
+        directions.add(edge.get("directed", str(graph.directed)).lower() in ("true", "1"))
+    if len(directions) > 1:
+        raise InputError("the graph mixes directed and undirected edges. Make them one or other.")
+    graph.directed = directions.pop() if directions else graph.directed
+    return graph

@@ -1,0 +1,40 @@
+"""Node-link JSON, as networkx and topohub write it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from cutwise.errors import located
+from cutwise.loading.graph import Graph
+from cutwise.systems.values import as_flag, as_list, as_table
+
+
+def is_node_link(document: object) -> bool:
+    if not isinstance(document, dict) or "kind" in document or "nodes" not in document:
+        return False
+    edges = document.get("edges")
+    first = edges[0] if isinstance(edges, list) and edges else None
+    marked = any(key in document for key in ("links", "multigraph", "graph"))
+    return marked or (isinstance(first, dict) and "source" in first)
+
+
+def read_node_link(document: Mapping[str, Any]) -> Graph:
+    graph = Graph(directed=as_flag(document.get("directed", False), "directed"))
+    for number, node in enumerate(as_list(document["nodes"], "nodes")):
+        with located(f"node {number + 1}"):
+            data = _given(as_table(node, "a node"))
+            graph.add_node(_identifier(data.pop("id", number)), data)
+    for number, edge in enumerate(as_list(document.get("links", document.get("edges")), "edges")):
+        with located(f"edge {number + 1}"):
+            data = _given(as_table(edge, "an edge"))
+            source, target = (_identifier(data.pop(end, None)) for end in ("source", "target"))
+            graph.add_edge(source, target, data)
+    return graph
+
+
+def _given(table: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in table.items() if value is not None}
+
+
+def _identifier(value: object) -> object:
+    """JSON turns the tuples that name a grid's nodes into lists."""
+    return str(tuple(value)) if isinstance(value, list) else value

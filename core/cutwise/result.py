@@ -1,0 +1,50 @@
+"""What all results share."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, ClassVar, Generic, TypeVar
+
+import attrs
+
+RESULT_VERSION = 1
+NOT_JSON = {"json": False}
+T = TypeVar("T")
+
+
+@attrs.frozen
+class Pair(Generic[T]):
+    """Something about the lower bound, and the same about the upper bound."""
+
+    lower: T
+    upper: T
+
+
+@attrs.frozen
+class Result:
+    _template: ClassVar[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The data that `--json` prints. Infinite numbers become None."""
+        return {"format_version": RESULT_VERSION, **plain(self)}
+
+    def _repr_html_(self) -> str:
+        from cutwise.report.pages import render_fragment
+
+        return render_fragment(self._template, self)
+
+
+def plain(value: Any) -> Any:
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, set | frozenset):
+        return sorted(value)
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if attrs.has(type(value)):
+        fields = [field for field in attrs.fields(type(value)) if field.metadata.get("json", True)]
+        return {field.name: plain(getattr(value, field.name)) for field in fields}
+    return str(value)
