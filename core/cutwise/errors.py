@@ -71,3 +71,11 @@ def located(place: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise type(error)(f"{place}: {error}") from None
+
+
+def members(names: Iterable[str], most: int | None = None) -> str:
+    """A set of components, as messages and reports show it."""
+    ordered = sorted(names)
+    if most is not None and len(ordered) > most:
+        ordered[most:] = [f"and {len(ordered) - most:,} more"]
+    return "{" + ", ".join(ordered) + "}"

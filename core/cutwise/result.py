@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import attrs
 
@@ -21,8 +21,6 @@ class Pair(Generic[T]):
 
 @attrs.frozen
 class Result:
-    _template: ClassVar[str]
-
     def to_dict(self) -> dict[str, Any]:
         """The data that `--json` prints. Infinite numbers become None."""
         return {"format_version": RESULT_VERSION, **plain(self)}
@@ -30,7 +28,7 @@ class Result:
     def _repr_html_(self) -> str:
         from cutwise.report.pages import render_fragment
 
-        return render_fragment(self._template, self)
+        return render_fragment(self)
 
 
 def plain(value: Any) -> Any:

@@ -23,12 +23,8 @@ from cutwise.extension.options import parse_choice
 from cutwise.extension.registry import Registry
 from cutwise.extension.selection import Selector
 from cutwise.loading.load import FilePath, Model, as_system
-from cutwise.report.figures import Level, count
 from cutwise.result import NOT_JSON, Result
 from cutwise.systems.base import Side, System
-from cutwise.systems.connectivity import TwoTerminal
-from cutwise.systems.network import Network
-from cutwise.systems.voting import KOutOfN
 
 TIME_LIMIT = 8.0
 _SETS_KEPT = 100
@@ -40,8 +36,6 @@ _SHARES = {"reliability": 5, "likeliest": 3, "bounds": 4, "inspection": 2, "cuts
 @attrs.frozen
 class AnalysisResult(Result):
     """A part is None where the model lacks the data for it, and `omitted` says what to add."""
-
-    _template = "analysis"
 
     bounds: BoundsResult | None
     cuts: SetsResult
@@ -62,39 +56,7 @@ class AnalysisResult(Result):
         """Write the report as one page that works offline."""
         from cutwise.report.pages import save_page
 
-        save_page(path, self._template, self, title)
-
-    def _levels(self) -> list[Level]:
-        levels = self.bounds._levels() if self.bounds else []
-        levels[1:1] = self.reliability._levels() if self.reliability else []
-        return levels
-
-    def _remarks(self) -> list[str]:
-        if not (self.bounds and self.reliability):
-            return []
-        remarks = [
-            *self.bounds.notes,
-            *["`cutwise bounds` takes longer."] * (not self.bounds.exact),
-        ]
-        remarks += self.reliability._remarks()
-        if not self.reliability.exact and self.reliability.notes:
-            remarks.append("`cutwise reliability` takes longer.")
-        return list(dict.fromkeys(remarks))
-
-    def _weakest(self) -> list[tuple[frozenset[str], str]]:
-        """The likeliest cut sets, or else the smallest, with a label each."""
-        if self.likeliest:
-            return [(frozenset(s.failed), f"{s.probability:.3g}") for s in self.likeliest]
-        return [(names, f"order {len(names)}") for names in self.cuts.sets or ()]
-
-    def _subject(self) -> str:
-        system = self.system
-        text = f"{system.kind} system of {count(len(system.components), 'component')}"
-        if isinstance(system, TwoTerminal):
-            text += f", from {' or '.join(system.sources)} to {system.target}"
-        if isinstance(system, Network) and system.failing != "edges":
-            text += ", where nodes fail" + (" too" if system.edges_fail else "")
-        return text + (f", {system.k} of which must work" if isinstance(system, KOutOfN) else "")
+        save_page(path, self, title)
 
 
 def analyze(

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import cutwise
-from cutwise.cli import catalog, comparison, inspection, overview, scaffold, sets
+from cutwise.cli import analyze, bounds, compare, cuts, inspect, new_plugin, plugins, reliability
 from cutwise.cli.options import expand_groups
 from cutwise.cli.output import complain
 
@@ -21,11 +21,17 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _command in (
-    *(overview.analyze, overview.bounds, sets.cuts, sets.paths, inspection.inspect),
-    *(overview.reliability, comparison.compare, scaffold.new_plugin),
+    analyze.analyze,
+    bounds.bounds,
+    cuts.cuts,
+    cuts.paths,
+    inspect.inspect,
+    reliability.reliability,
+    compare.compare,
+    new_plugin.new_plugin,
 ):
     app.command()(expand_groups(_command))
-app.add_typer(catalog.app, name="plugins")
+app.add_typer(plugins.app, name="plugins")
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,71 +1,28 @@
-"""Writing to the terminal. Users' text is never read as markup or as control codes."""
+"""Where a command's results, complaints and progress go."""
 
-import re
+import codecs
+import csv
+import io
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
-from typing import Any
+from typing import TextIO, TypeVar
 
-from rich import box
-from rich.console import Console, RenderableType
+from rich.console import Console
 from rich.live import Live
-from rich.padding import Padding
-from rich.table import Table
 from rich.text import Text
 
 from cutwise.loading.documents import to_json
+from cutwise.report.figures import csv_cell
+from cutwise.report.terminal import View, safe, show
+from cutwise.result import Result
 
-_CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+R = TypeVar("R", bound=Result)
 _QUIET_SECONDS = 0.7
 
 
-class _Console(Console):
-    def on_broken_pipe(self) -> None:
-        raise BrokenPipeError
-
-
-def safe(text: str) -> str:
-    text = _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
-    encoding = sys.stdout.encoding or "utf-8"
-    return text if text.isascii() else text.encode(encoding, "backslashreplace").decode(encoding)
-
-
-def show(*parts: RenderableType) -> None:
-    console = _Console(markup=False, highlight=False, emoji=False)
-    if not console.is_terminal:
-        console.width = max(console.width, 100)
-    with console.capture() as captured:
-        for part in parts:
-            console.print(Text(safe(part)) if isinstance(part, str) else part)
-    print(re.sub(r"(?m) +$", "", captured.get()), end="")
-
-
-def heading(title: str, detail: str | None = None) -> Text:
-    return Text.assemble((safe(title), "bold"), (safe(f"  ({detail})") if detail else "", "dim"))
-
-
-def indented(text: str, style: str = "") -> RenderableType:
-    return Padding(Text(safe(text), style), (0, 0, 0, 2), expand=False)
-
-
-def notes(texts: Iterable[str]) -> list[RenderableType]:
-    return [indented(text, "yellow") for text in texts]
-
-
-def table(titles: Sequence[str], rows: Iterable[Sequence[object]]) -> RenderableType:
-    """A title that starts with ">" makes its column right-aligned."""
-    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    grid.header_style, grid.show_header = "dim", any(title.strip(">") for title in titles)
-    for title in titles:
-        side: Any = "right" if title.startswith(">") else "left"
-        grid.add_column(safe(title.removeprefix(">")), justify=side, overflow="fold")
-    for row in rows:
-        grid.add_row(*(Text(safe(str(cell))) for cell in row))
-    return Padding(grid, (0, 0, 0, 2), expand=False)
-
-
-def report(result: Any, as_json: bool, view: Callable[[Any], list[RenderableType]]) -> None:
+def report(result: R, as_json: bool, view: Callable[[R], View]) -> None:
     if as_json:
         print(to_json(result.to_dict(), 2))
     else:
@@ -92,3 +49,15 @@ def progress(status: Callable[[], str] = lambda: "Working", shown: bool = True) 
                 yield
         else:
             yield
+
+
+def as_utf8(out: TextIO) -> TextIO:
+    """Data must keep every name whole, whatever the console's code page."""
+    if isinstance(out, io.TextIOWrapper) and codecs.lookup(out.encoding).name != "utf-8":
+        out.reconfigure(encoding="utf-8")
+    return out
+
+
+def write_csv(rows: Iterable[Iterable[object]], out: TextIO | None = None) -> None:
+    writer = csv.writer(as_utf8(out or sys.stdout), lineterminator="\n")
+    writer.writerows(map(csv_cell, row) for row in rows)

@@ -1,7 +1,5 @@
 """The result of a comparison, and the standings."""
 
-import csv
-import io
 import math
 import statistics
 from collections import Counter
@@ -12,20 +10,7 @@ import attrs
 from cutwise.comparison.referee import Disagreement
 from cutwise.comparison.runs import Run
 from cutwise.loading.load import FilePath
-from cutwise.report import figures
 from cutwise.result import Result
-
-_COLUMNS = (
-    "model",
-    "algorithm",
-    "status",
-    "seconds",
-    "value",
-    "exact",
-    "peak_memory_mib",
-    "reason",
-)
-_VALUES = {"bounds": "lower bound", "inspect": "expected cost", "reliability": "reliability"}
 
 
 @attrs.frozen
@@ -45,8 +30,6 @@ class Standing:
 
 @attrs.frozen
 class CompareResult(Result):
-    _template = "comparison"
-
     analysis: str
     agree: bool
     baseline: str | None
@@ -59,79 +42,15 @@ class CompareResult(Result):
 
     def to_csv(self) -> str:
         """A row for each run."""
-        text = io.StringIO()
-        rows = [[figures.csv_cell(getattr(run, key)) for key in _COLUMNS] for run in self.runs]
-        csv.writer(text, lineterminator="\n").writerows([_COLUMNS, *rows])
-        return text.getvalue()
+        from cutwise.report.sections.comparison import to_csv
+
+        return to_csv(self)
 
     def save_html(self, path: FilePath, title: str = "Comparison") -> None:
         """Write one page that works offline."""
         from cutwise.report.pages import save_page
 
-        save_page(path, self._template, self, title)
-
-    def _verdict(self) -> str:
-        """What to say when there is no disagreement."""
-        groups = finished_by_model(self.runs).values()
-        claims = 1 if self.analysis == "inspect" else 2  # any strategy can refute an optimum
-        if any(len(runs) > 1 and sum(run.exact for run in runs) >= claims for runs in groups):
-            return "All answers that claim to be exact agree."
-        return "No exact answer had another to be held against."
-
-    def _standings(self) -> tuple[list[str], list[list[str]]]:
-        titles = ["algorithm", ">ok", ">declined", ">timeout", ">error", ">seconds", ">wins"]
-        titles += [f">% above {'baseline' if self.baseline else 'best'}"] * (
-            self.analysis == "inspect"
-        )
-        rows = [
-            [
-                *map(str, attrs.astuple(s)[:5]),
-                *(figures.seconds(s.seconds), str(s.wins)),
-                "" if s.percent_above is None else f"{s.percent_above:.2f}",
-            ][: len(titles)]
-            for s in self.summary
-        ]
-        return titles, rows
-
-    def _notable(self, most: int) -> list[Run]:
-        """All the runs if they are few, else failures first."""
-        if len(self.runs) <= most:
-            return list(self.runs)
-        return sorted(self.runs, key=lambda run: run.status in ("ok", "declined"))[:most]
-
-    def _table(self, runs: Sequence[Run]) -> tuple[list[str], list[list[str]]]:
-        value = f">{_VALUES.get(self.analysis, 'sets')}"
-        rows = [
-            [
-                r.model,
-                r.algorithm,
-                r.status,
-                figures.seconds(r.seconds),
-                self._value(r),
-                self._remark(r),
-            ]
-            for r in runs
-        ]
-        return ["model", "algorithm", "status", ">seconds", value, "note"], rows
-
-    def _value(self, run: Run) -> str:
-        if run.value is None:
-            return ""
-        return figures.count(run.value) if isinstance(run.value, int) else f"{run.value:.9g}"
-
-    def _remark(self, run: Run) -> str:
-        if run.status != "ok" or self.analysis != "inspect":
-            return run.reason or ("" if run.exact else "not exact")
-        return "simulated" if run.details["standard_error"] else "optimal" * run.exact
-
-    def _ratios(self, field: str) -> dict[str, list[float]]:
-        """By algorithm, its seconds or value on each model it finished, over the best there."""
-        ratios: dict[str, list[float]] = {standing.algorithm: [] for standing in self.summary}
-        for runs in finished_by_model(self.runs).values():
-            if (best := min(getattr(run, field) for run in runs)) > 0:
-                for run in runs:
-                    ratios[run.algorithm].append(getattr(run, field) / best)
-        return ratios
+        save_page(path, self, title)
 
 
 def finished_by_model(runs: Sequence[Run]) -> dict[str, list[Run]]:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 import attrs
 
 from cutwise.comparison.runs import Run
-from cutwise.report.figures import members
+from cutwise.errors import members
 from cutwise.systems.base import Side, System
 from cutwise.testing.faults import Names, flaw_of, set_faults
 

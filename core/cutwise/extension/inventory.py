@@ -38,8 +38,6 @@ class AlgorithmInfo:
 
 @attrs.frozen
 class PluginsResult(Result):
-    _template = "plugins"
-
     algorithms: tuple[AlgorithmInfo, ...]
     broken: tuple[Broken, ...]
 

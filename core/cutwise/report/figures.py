@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import NamedTuple
 
+from cutwise.errors import members
+
 LEVEL_TITLES = ("", ">reliability", ">unreliability", ">nines", ">downtime a year")
 IMPORTANCE_TITLES = ("component", ">Birnbaum", ">criticality", ">Fussell-Vesely", ">RAW", ">RRW")
 _SECONDS_PER_YEAR = 365.25 * 86400
@@ -86,13 +88,6 @@ def seconds(duration: float | None) -> str:
 def count(total: int, noun: str = "") -> str:
     digits = f"{total:,}" if total < 10**30 else f"about {Decimal(total):.6g}"
     return f"{digits} {noun}{'' if total == 1 else 's'}" if noun else digits
-
-
-def members(names: Iterable[str], most: int | None = None) -> str:
-    ordered = sorted(names)
-    if most is not None and len(ordered) > most:
-        ordered[most:] = [f"and {len(ordered) - most:,} more"]
-    return "{" + ", ".join(ordered) + "}"
 
 
 def each_set(sets: Iterable[Iterable[str]]) -> list[str]:

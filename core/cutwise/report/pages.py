@@ -1,18 +1,35 @@
 """Results as HTML: whole pages that need no network, and fragments for notebooks."""
 
 import functools
-import math
 from pathlib import Path
-from typing import Any
 
 import jinja2
 
+from cutwise.analyses.bounds.result import BoundsResult
+from cutwise.analyses.cuts.listing import SetsResult
+from cutwise.analyses.inspection.driver import InspectionResult
+from cutwise.analyses.overview import AnalysisResult
+from cutwise.analyses.reliability.result import ReliabilityResult
+from cutwise.comparison.outcome import CompareResult
+from cutwise.errors import members
+from cutwise.extension.inventory import PluginsResult
 from cutwise.loading.load import FilePath
 from cutwise.loading.text import write_text
 from cutwise.report import charts, figures
 from cutwise.report.drawing import draw
+from cutwise.report.sections import bounds, comparison, inspection, overview, reliability, sets
+from cutwise.result import Result
 
 PAGE_VERSION = 1
+_SECTIONS: dict[type[Result], str] = {
+    AnalysisResult: "analysis",
+    BoundsResult: "bounds",
+    CompareResult: "comparison",
+    InspectionResult: "inspection",
+    PluginsResult: "plugins",
+    ReliabilityResult: "reliability",
+    SetsResult: "sets",
+}
 
 
 @functools.cache
@@ -25,16 +42,20 @@ def templates() -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.globals.update(figures=figures, charts=charts, draw=draw, zip=zip, inf=math.inf)
+    environment.globals.update(figures=figures, charts=charts, draw=draw, members=members, zip=zip)
+    environment.globals["words"] = {
+        module.__name__.rpartition(".")[2]: module
+        for module in (bounds, comparison, inspection, overview, reliability, sets)
+    }
     return environment
 
 
-def render_fragment(template: str, result: Any) -> str:
-    return templates().get_template("fragment.html").render(section=template, result=result)
+def render_fragment(result: Result) -> str:
+    template = templates().get_template("fragment.html")
+    return template.render(section=_SECTIONS[type(result)], result=result)
 
 
-def save_page(path: FilePath, template: str, result: Any, title: str) -> None:
-    page = templates().get_template("page.html")
-    write_text(
-        Path(path), page.render(section=template, result=result, title=title, version=PAGE_VERSION)
-    )
+def save_page(path: FilePath, result: Result, title: str) -> None:
+    page, section = templates().get_template("page.html"), _SECTIONS[type(result)]
+    text = page.render(section=section, result=result, title=title, version=PAGE_VERSION)
+    write_text(Path(path), text)

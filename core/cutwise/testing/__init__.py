@@ -13,7 +13,7 @@ from cutwise.analyses.constant import constant_state
 from cutwise.analyses.cuts.driver import find_sets
 from cutwise.analyses.inspection.driver import Inspection
 from cutwise.analyses.reliability.driver import reliability
-from cutwise.errors import AlgorithmError, CutwiseError, Declined, InputError, unknown
+from cutwise.errors import AlgorithmError, CutwiseError, Declined, InputError, members, unknown
 from cutwise.extension.algorithm import Algorithm, Problem
 from cutwise.extension.enumerator import CutsetEnumerator
 from cutwise.extension.evaluator import ReliabilityEvaluator
@@ -21,7 +21,6 @@ from cutwise.extension.optimizer import ClutterOptimizer, weigh
 from cutwise.extension.options import describe
 from cutwise.extension.selection import Selector
 from cutwise.loading.kinds import KINDS, build
-from cutwise.report.figures import members
 from cutwise.systems.base import Side, System
 from cutwise.testing.brute_force import BruteForce
 from cutwise.testing.faults import set_faults

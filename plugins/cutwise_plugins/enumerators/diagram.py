@@ -85,7 +85,8 @@ class _Family:
             while todo:
                 node, todo = todo
                 if node < self._first:
-                    members += (self._names[node],) * (node > 1)
+                    if node > 1:
+                        members += (self._names[node],)
                     continue
                 test, low, high = self._nodes[node]
                 ways = [

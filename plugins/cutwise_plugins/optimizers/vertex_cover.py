@@ -34,7 +34,8 @@ class VertexCover(cutwise.ClutterOptimizer):
         around: dict[str, list[tuple[str, str]]] = {node: [] for node in system.nodes}
         for name, tail, head, _ in system.edges:
             around[tail].append((head, name))
-            around[head] += [(tail, name)] * (tail != head)
+            if tail != head:
+                around[head].append((tail, name))
 
         def price(weights: Weights) -> Iterator[Offer]:
             yield varied(lambda raised: _local_cover(around, raised), weights, 10)

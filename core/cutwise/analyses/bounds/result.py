@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import attrs
 
-from cutwise.report.figures import Level
 from cutwise.result import Pair, Result
 
 
@@ -20,8 +19,6 @@ class Scenario:
 class BoundsResult(Result):
     """Bounds on reliability. If not `exact`, they still hold, but may be too wide by `gap`."""
 
-    _template = "bounds"
-
     lower: float
     upper: float
     unreliability: Pair[float]
@@ -36,7 +33,3 @@ class BoundsResult(Result):
     """By component, largest first, the least that `lower` would rise by if it never failed."""
     witness: Pair[tuple[Scenario, ...]] | None = attrs.field(repr=False)
     notes: tuple[str, ...]
-
-    def _levels(self) -> list[Level]:
-        down = self.unreliability
-        return [Level("at worst", self.lower, down.upper), Level("at best", self.upper, down.lower)]

@@ -15,7 +15,6 @@ from cutwise.errors import TimeUp
 from cutwise.extension.enumerator import CutsetEnumerator
 from cutwise.extension.options import describe
 from cutwise.memory import without_collection
-from cutwise.report import figures
 from cutwise.result import Result
 from cutwise.systems.base import Side
 
@@ -29,8 +28,6 @@ NOT_SMALLEST = "There may be smaller sets than these."
 @attrs.frozen
 class SetsResult(Result):
     """Minimal sets. `complete` means that none is missing from what was asked for."""
-
-    _template = "sets"
 
     side: Side
     count: int
@@ -49,16 +46,6 @@ class SetsResult(Result):
         optional = ("sets", "probabilities", "explanation")
         data = Result.to_dict(self)
         return {key: data[key] for key in data if key not in optional or data[key] is not None}
-
-    def _counts(self) -> list[tuple[int, str]]:
-        return [(order, figures.count(total)) for order, total in self.by_order.items()]
-
-    def _title(self) -> str:
-        total = figures.count(self.count, f"minimal {self.side[:-1]} set")
-        scope = "" if self.max_order is None else f" up to order {self.max_order}"
-        if not (self.count or self.complete):
-            return f"no minimal {self.side[:-1]} set{scope} found so far"
-        return total + scope + ("" if self.complete else " (incomplete)")
 
 
 def explained(request: Request, result: SetsResult) -> SetsResult:

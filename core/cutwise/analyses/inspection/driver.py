@@ -30,8 +30,6 @@ from cutwise.systems.voting import KOutOfN
 class InspectionResult(Result):
     """`standard_error` is 0 when the cost is `exact`. `optimal` means proved optimal."""
 
-    _template = "inspection"
-
     expected_cost: float | None
     """None only if the time limit left no room even for a simulation."""
     first: str | None
@@ -46,17 +44,6 @@ class InspectionResult(Result):
     states: int = 0
     notes: tuple[str, ...] = ()
     plan: Plan | None = attrs.field(default=None, repr=False, metadata=NOT_JSON)
-
-    def _facts(self) -> list[tuple[str, str]]:
-        facts, cost = [("test first", str(self.first))], self.expected_cost
-        if cost is not None:
-            error = f" (simulated, standard error {self.standard_error:.2g})" * (not self.exact)
-            facts.append(("expected cost", f"{cost:.6g}{error}"))
-        facts.append(("optimal", "yes, proved" if self.optimal else "not proved"))
-        if not self.optimal and cost is not None and (bound := self.lower_bound) is not None:
-            loss = f", so the loss is at most {max(0, cost / bound - 1):.2%}" if bound > 0 else ""
-            facts.append(("lower bound", f"{bound:.6g}{loss}"))
-        return facts
 
 
 def inspect(
@@ -95,8 +82,10 @@ def inspect(
             return InspectionResult(None, None, False, None, False, None, notes=(note,))
         if result.expected_cost is not None and not result.optimal:
             result = run.with_lower_bound(result)
-    late = ("The time limit passed before the plan was written out.",) * (plan and steps is None)
-    return attrs.evolve(result, plan=steps, notes=result.notes + late)
+    if plan and steps is None:
+        note = "The time limit passed before the plan was written out."
+        return attrs.evolve(result, notes=(*result.notes, note))
+    return attrs.evolve(result, plan=steps)
 
 
 class Inspection:

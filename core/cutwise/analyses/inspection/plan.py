@@ -2,8 +2,7 @@
 
 import json
 import os
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Literal, Self
 
@@ -16,7 +15,6 @@ from cutwise.systems.values import as_flag, as_list, as_name, as_table
 
 PLAN_VERSION = 1
 Branch = int | Literal["works", "fails", "more"]
-_ENDINGS = {"works": "system works", "fails": "system is down", "more": "continue testing"}
 PLAN_SUFFIXES = (".json", ".dot", ".gv", ".mmd", ".mermaid")
 
 
@@ -85,30 +83,14 @@ class Plan:
             return cls(_branch(data.get("start"), -1, len(steps)), tuple(steps), known)
 
     def to_dot(self) -> str:
-        lines = [f"// cutwise plan, format_version {PLAN_VERSION}", "digraph plan {"]
-        for node, text, is_test in self._nodes():
-            label = re.sub(r'["\\]', r"\\\g<0>", text.replace("&", "&amp;")).replace("\n", r"\n")
-            lines.append(f'  {node} [label="{label}", shape={"box" if is_test else "oval"}];')
-        lines += [f'  {tail} -> {head} [label="{way}"];' for tail, head, way in self._arcs()]
-        return "\n".join([*lines, "}", ""])
+        from cutwise.report.plans import to_dot
+
+        return to_dot(self)
 
     def to_mermaid(self) -> str:
-        lines = ["flowchart TD", f"  %% cutwise plan, format_version {PLAN_VERSION}"]
-        for node, text, is_test in self._nodes():
-            label = re.sub(r"[^\w -]|_", lambda match: f"#{ord(match[0])};", text)
-            lines.append(f'  {node}["{label}"]' if is_test else f'  {node}(["{label}"])')
-        lines += [f"  {tail} -->|{way}| {head}" for tail, head, way in self._arcs()]
-        return "\n".join([*lines, ""])
+        from cutwise.report.plans import to_mermaid
 
-    def _nodes(self) -> Iterator[tuple[str, str, bool]]:
-        yield from ((_node(number), step.test, True) for number, step in enumerate(self.steps))
-        reached = {self.start, *(branch for s in self.steps for branch in (s.up, s.down))}
-        yield from ((end, text, False) for end, text in _ENDINGS.items() if end in reached)
-
-    def _arcs(self) -> Iterator[tuple[str, str, str]]:
-        for number, step in enumerate(self.steps):
-            yield _node(number), _node(step.up), "up"
-            yield _node(number), _node(step.down), "down"
+        return to_mermaid(self)
 
 
 def check_plan_suffix(path: Path) -> str:
@@ -117,11 +99,7 @@ def check_plan_suffix(path: Path) -> str:
     return path.suffix.lower()
 
 
-def _node(branch: Branch) -> str:
-    return f"step{branch}" if isinstance(branch, int) else branch
-
-
 def _branch(value: object, after: int, count: int) -> Branch:
-    if value in tuple(_ENDINGS) or (type(value) is int and after < value < count):
-        return value  # type: ignore[return-value]
+    if value in ("works", "fails", "more") or (type(value) is int and after < value < count):
+        return value
     raise InputError(f"a branch is a later step's number or a verdict, not {brief(value)}")

@@ -38,7 +38,7 @@ class Branching:
                 for group in cycle:
                     groups.join(merged, group)
 
-    def _buy(self, group: int, groups: Blocks) -> int:
+    def _buy(self, group: int, groups: DisjointSets) -> int:
         while True:
             cost, arc = heapq.heappop(self._entering[group])
             if groups[tail := self._arcs[arc][0]] != group:

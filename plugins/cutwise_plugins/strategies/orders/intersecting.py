@@ -50,7 +50,8 @@ class Order:
         for i in reversed(group):
             if earlier := self._precedence.earlier[i]:
                 self._children[parent := max(earlier, key=self._rank.__getitem__)].append(i)
-                self._joins += [(i, parent)] * (len(earlier) > 1)
+                if len(earlier) > 1:
+                    self._joins.append((i, parent))
             below = sorted(chain.from_iterable(map(blocks.pop, self._children[i])))
             blocks[i] = before(self._alone[i], below)
             self._subtree[i] = None if self._by_chains and branches else blocks[i]  # type: ignore[assignment]

@@ -4,16 +4,16 @@ from typing import Annotated, Any
 
 import attrs
 import typer
-from rich.console import RenderableType
 
 import cutwise
 from cutwise.cli.options import Config, Json, expand_groups
-from cutwise.cli.output import heading, indented, notes, progress, report, table
+from cutwise.cli.output import progress, report
 from cutwise.errors import unknown
 from cutwise.extension.hooks import FAMILIES
 from cutwise.extension.inventory import AlgorithmInfo, PluginsResult
 from cutwise.extension.options import parse_choice
 from cutwise.extension.selection import Selector, installed_registry
+from cutwise.report.sections.plugins import detail_view, view
 
 app = typer.Typer()
 Family = Annotated[str | None, typer.Option(metavar="NAME", help=f"One of {', '.join(FAMILIES)}.")]
@@ -24,7 +24,7 @@ Family = Annotated[str | None, typer.Option(metavar="NAME", help=f"One of {', '.
 def plugins(context: typer.Context, config: Config = None, as_json: Json = False) -> None:
     """List the installed algorithms, and any plugin that is broken."""
     if context.invoked_subcommand is None:
-        report(cutwise.plugins(config=config), as_json, _list_view)
+        report(cutwise.plugins(config=config), as_json, view)
 
 
 @app.command()
@@ -33,7 +33,7 @@ def show(name: str, family: Family = None, config: Config = None, as_json: Json 
     """Describe an algorithm: what it accepts, its options and its source."""
     result = attrs.evolve(cutwise.plugins(config=config), broken=())
     found = _matching(result, name, family)
-    report(attrs.evolve(result, algorithms=found), as_json, _detail_view)
+    report(attrs.evolve(result, algorithms=found), as_json, detail_view)
 
 
 @app.command()
@@ -64,39 +64,3 @@ def _matching(result: PluginsResult, name: str, family: str | None) -> tuple[Alg
         return found
     installed_registry()._check_not_broken(name)
     raise unknown(family or "algorithm", name, sorted({info.name for info in offered}))
-
-
-def _summary(info: AlgorithmInfo) -> str:
-    marks = [info.distribution] * (info.distribution != "cutwise")
-    marks += ["disabled"] * info.disabled + ["name claimed twice"] * info.contested
-    return info.summary + (f" ({', '.join(marks)})" if marks else "")
-
-
-def _list_view(result: PluginsResult) -> list[RenderableType]:
-    view: list[RenderableType] = []
-    for family, base in FAMILIES.items():
-        rows = [(info.name, _summary(info)) for info in result.algorithms if info.family == family]
-        view += [heading(base.__name__), table(("", ""), rows), ""] if rows else []
-    if result.broken:
-        view.append(heading("Broken"))
-        view += notes(f"{b.name}, from {b.distribution}: {b.cause}" for b in result.broken)
-        view.append("")
-    return [*view, "`cutwise plugins show NAME` describes one."]
-
-
-def _detail_view(result: PluginsResult) -> list[RenderableType]:
-    view: list[RenderableType] = []
-    for info in result.algorithms:
-        facts = {
-            "accepts": info.accepts,
-            "source": info.reference,
-            "distribution": f"{info.distribution} {info.version}",
-            "auto": "never picks it" if info.rank is None else f"rank {info.rank}",
-            "state": "disabled in the config" * info.disabled,
-        }
-        view += [""] * bool(view) + [heading(info.name, info.family), indented(info.description)]
-        view += ["", table(("", ""), [pair for pair in facts.items() if pair[1]])]
-        if info.options:
-            rows = [(name, option.type, option.default) for name, option in info.options.items()]
-            view += ["", table(("option", "takes", "default"), rows)]
-    return view

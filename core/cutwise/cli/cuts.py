@@ -1,6 +1,5 @@
 """The commands `cuts` and `paths`."""
 
-import csv
 import heapq
 import json
 import sys
@@ -23,14 +22,14 @@ from cutwise.analyses.cuts.listing import (
     survey,
 )
 from cutwise.analyses.cuts.streams import Request, SetStream
-from cutwise.cli import views
 from cutwise.cli.interrupts import Interruption
 from cutwise.cli.options import Files, Json, ModelFlags, RunFlags
-from cutwise.cli.output import complain, progress, report, safe, show
-from cutwise.errors import InputError
+from cutwise.cli.output import complain, progress, report, write_csv
+from cutwise.errors import InputError, members
 from cutwise.extension.selection import Selector
 from cutwise.loading.documents import to_json
-from cutwise.report.figures import csv_cell, members
+from cutwise.report.sections.sets import counts_view, view
+from cutwise.report.terminal import safe, show
 from cutwise.systems.base import Side
 
 _SHOWN = 20
@@ -132,9 +131,8 @@ def _write_sets(sets: Iterable[frozenset[str]], flags: SetFlags, out: TextIO) ->
     elif flags.as_lines:
         out.writelines(f"{json.dumps(sorted(names))}\n" for names in sets)
     elif flags.as_csv:
-        rows = ([len(names), *map(csv_cell, sorted(names))] for names in sets)
         out.write("order,components\n")
-        csv.writer(out, lineterminator="\n").writerows(rows)
+        write_csv(([len(names), *sorted(names)] for names in sets), out)
     else:
         out.writelines(f"{safe(members(names))}\n" for names in sets)
 
@@ -145,14 +143,14 @@ def _finish_stream(result: SetsResult, flags: SetFlags) -> None:
     elif flags.as_lines:
         print(to_json(attrs.evolve(result, sets=None).to_dict()))
     elif not flags.as_csv:
-        show(*([""] if result.count else []), *views.counts_view(result))
+        show(*([""] if result.count else []), *counts_view(result))
     elif not result.complete:
         complain("warning", " ".join(["the list is incomplete.", *result.notes]))
 
 
 def _write_whole(result: SetsResult, flags: SetFlags) -> None:
     if not (flags.as_lines or flags.as_csv):
-        report(result, flags.as_json, views.sets_view)
+        report(result, flags.as_json, view)
         return
     if result.sets is not None:
         _write_sets(result.sets, flags, sys.stdout)

@@ -1,21 +1,20 @@
 """The command `compare`."""
 
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import attrs
 import typer
-from rich.console import RenderableType
 
 import cutwise
 from cutwise.cli.options import Config, Json, ModelFlags, check_output
-from cutwise.cli.output import complain, heading, indented, notes, progress, report, table
-from cutwise.comparison.outcome import CompareResult
+from cutwise.cli.output import as_utf8, complain, progress, report
 from cutwise.comparison.study import ANALYSES
 from cutwise.errors import InputError
+from cutwise.report.sections.comparison import view
 
 _RESULTS = Path("cutwise-results.jsonl")
-_ROWS = 40
 
 
 def _option(text: str, metavar: str) -> Any:
@@ -73,27 +72,10 @@ def compare(
         result.save_html(html, f"Comparison: {Path(analysis).stem}")
         complain("wrote", str(html))
     if as_csv:
-        print(result.to_csv(), end="")
+        as_utf8(sys.stdout).write(result.to_csv())
         for item in result.disagreements:
             complain("disagreement", f"{item.model}: {item.message}")
     else:
-        report(result, as_json, _view)
+        report(result, as_json, view)
     if not result.agree:
         raise typer.Exit(1)
-
-
-def _view(result: CompareResult) -> list[RenderableType]:
-    runs = result._notable(_ROWS)
-    if len(result.runs) > _ROWS:
-        runs = [run for run in runs if run.status in ("error", "timeout")]
-    view: list[RenderableType] = [heading("Runs"), table(*result._table(runs)), ""] if runs else []
-    detail = f"baseline {result.baseline}" if result.baseline else None
-    view += [heading("Standings", detail), table(*result._standings())]
-    if len(runs) < len(result.runs):
-        view += notes([f"--csv or --json lists all {len(result.runs):,} runs."])
-    if result.reused:
-        view += notes([f"{result.reused:,} saved runs were reused. --fresh runs them again."])
-    if result.agree:
-        return [*view, "", result._verdict()]
-    faults = [indented(f"{item.model}: {item.message}", "red") for item in result.disagreements]
-    return [*view, "", heading("Disagreements", f"{len(faults):,}"), *faults[:_ROWS]]

@@ -11,12 +11,13 @@ import cutwise
 from cutwise import clock
 from cutwise.analyses.inspection.driver import Inspection
 from cutwise.analyses.inspection.plan import Plan, check_plan_suffix
-from cutwise.cli import views
 from cutwise.cli.options import Files, Json, ModelFlags, RunFlags, check_output
-from cutwise.cli.output import complain, progress, report, safe
+from cutwise.cli.output import complain, progress, report
 from cutwise.errors import InputError, TimeUp
 from cutwise.extension.selection import Selector
 from cutwise.report.figures import count
+from cutwise.report.sections.inspection import view
+from cutwise.report.terminal import safe
 
 _RESULTS = dict.fromkeys(("up", "u", "y", "yes", "ok", "works", "working", "true", "1"), True)
 _RESULTS |= dict.fromkeys(("down", "d", "n", "no", "fails", "failed", "false", "0"), False)
@@ -72,7 +73,7 @@ def inspect(
     if save_plan and result.plan:
         result.plan.save(save_plan)
         complain("wrote", f"{save_plan}, {count(len(result.plan.steps), 'step')}")
-    report(result, as_json, views.inspection_view)
+    report(result, as_json, view)
 
 
 def _parse_known(texts: list[str]) -> dict[str, bool]:
@@ -109,7 +110,7 @@ def _walk(inspection: Inspection, known: dict[str, bool]) -> None:
             _say_how_to_resume(known | {part.name: works for part, works in trail})
             return
         else:
-            print("Answer up, down or quit." + " Or back." * bool(trail))
+            print("Answer up, down, back or quit." if trail else "Answer up, down or quit.")
     spent = sum(part.cost or 0 for part, _ in trail)
     verdict = "works" if node else "is down"
     print(f"The system {verdict}. That took {count(len(trail), 'test')} and cost {spent:g}.")

@@ -9,11 +9,11 @@ from typing import Annotated
 
 import typer
 
-from cutwise.cli.output import safe
 from cutwise.comparison.study import ANALYSES
 from cutwise.errors import InputError, unknown
 from cutwise.extension.hooks import FAMILIES, HOOKS
 from cutwise.extension.selection import installed_registry
+from cutwise.report.terminal import safe
 
 
 def new_plugin(

@@ -1,0 +1,50 @@
+"""The command `reliability`."""
+
+from typing import Annotated
+
+import typer
+
+import cutwise
+from cutwise.cli.options import Files, Json, ModelFlags, RunFlags
+from cutwise.cli.output import complain, progress, report, write_csv
+from cutwise.report.sections.reliability import csv_rows, view
+
+
+def reliability(
+    files: Files,
+    model: ModelFlags,
+    run: RunFlags,
+    importance: Annotated[
+        bool, typer.Option("--importance", help="Add how much each component matters.")
+    ] = False,
+    tolerance: Annotated[
+        float | None,
+        typer.Option(metavar="SHARE", help="Accept an enclosure this wide. Default: 1e-6."),
+    ] = None,
+    per_node: Annotated[
+        bool, typer.Option("--per-node", help="Add each node's chance of being cut off.")
+    ] = False,
+    all_pairs: Annotated[
+        bool, typer.Option("--all-pairs", help="Add each pair's chance of having no route.")
+    ] = False,
+    as_json: Json = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print the nodes or pairs as CSV.")] = False,
+) -> None:
+    """The reliability if failures are independent."""
+    if as_csv and (as_json or per_node == all_pairs):
+        raise cutwise.InputError("--csv prints one table. Choose --per-node or --all-pairs.")
+    with progress():
+        result = cutwise.reliability(
+            model.load(files),
+            importance=importance,
+            tolerance=tolerance,
+            per_node=per_node,
+            all_pairs=all_pairs,
+            **run.arguments(),
+        )
+    if as_csv:
+        write_csv(csv_rows(result))
+        for note in result.notes:
+            complain("note", note)
+    else:
+        report(result, as_json, view)

@@ -1,0 +1,120 @@
+"""The runs and standings of a comparison."""
+
+import csv
+import io
+from collections.abc import Sequence
+
+import attrs
+
+from cutwise.comparison.outcome import CompareResult, finished_by_model
+from cutwise.comparison.runs import Run
+from cutwise.report import figures
+from cutwise.report.terminal import View, heading, indented, notes, table
+
+_ROWS = 40
+_COLUMNS = (
+    "model",
+    "algorithm",
+    "status",
+    "seconds",
+    "value",
+    "exact",
+    "peak_memory_mib",
+    "reason",
+)
+_VALUES = {"bounds": "lower bound", "inspect": "expected cost", "reliability": "reliability"}
+
+
+def to_csv(result: CompareResult) -> str:
+    text = io.StringIO()
+    rows = [[figures.csv_cell(getattr(run, key)) for key in _COLUMNS] for run in result.runs]
+    csv.writer(text, lineterminator="\n").writerows([_COLUMNS, *rows])
+    return text.getvalue()
+
+
+def verdict(result: CompareResult) -> str:
+    """What to say when there is no disagreement."""
+    groups = finished_by_model(result.runs).values()
+    claims = 1 if result.analysis == "inspect" else 2  # any strategy can refute an optimum
+    if any(len(runs) > 1 and sum(run.exact for run in runs) >= claims for runs in groups):
+        return "All answers that claim to be exact agree."
+    return "No exact answer had another to be held against."
+
+
+def standings(result: CompareResult) -> tuple[list[str], list[list[str]]]:
+    titles = ["algorithm", ">ok", ">declined", ">timeout", ">error", ">seconds", ">wins"]
+    if result.analysis == "inspect":
+        titles.append(f">% above {'baseline' if result.baseline else 'best'}")
+    rows = [
+        [
+            *map(str, attrs.astuple(s)[:5]),
+            *(figures.seconds(s.seconds), str(s.wins)),
+            "" if s.percent_above is None else f"{s.percent_above:.2f}",
+        ][: len(titles)]
+        for s in result.summary
+    ]
+    return titles, rows
+
+
+def notable(result: CompareResult, most: int) -> list[Run]:
+    """All the runs if they are few, else failures first."""
+    if len(result.runs) <= most:
+        return list(result.runs)
+    return sorted(result.runs, key=lambda run: run.status in ("ok", "declined"))[:most]
+
+
+def run_table(result: CompareResult, runs: Sequence[Run]) -> tuple[list[str], list[list[str]]]:
+    value = f">{_VALUES.get(result.analysis, 'sets')}"
+    rows = [
+        [
+            r.model,
+            r.algorithm,
+            r.status,
+            figures.seconds(r.seconds),
+            _value(r),
+            _remark(result, r),
+        ]
+        for r in runs
+    ]
+    return ["model", "algorithm", "status", ">seconds", value, "note"], rows
+
+
+def _value(run: Run) -> str:
+    if run.value is None:
+        return ""
+    return figures.count(run.value) if isinstance(run.value, int) else f"{run.value:.9g}"
+
+
+def _remark(result: CompareResult, run: Run) -> str:
+    if run.status != "ok" or result.analysis != "inspect":
+        return run.reason or ("" if run.exact else "not exact")
+    if run.details["standard_error"]:
+        return "simulated"
+    return "optimal" if run.exact else ""
+
+
+def ratios(result: CompareResult, field: str) -> dict[str, list[float]]:
+    """By algorithm, its seconds or value on each model it finished, over the best there."""
+    found: dict[str, list[float]] = {standing.algorithm: [] for standing in result.summary}
+    for runs in finished_by_model(result.runs).values():
+        if (best := min(getattr(run, field) for run in runs)) > 0:
+            for run in runs:
+                found[run.algorithm].append(getattr(run, field) / best)
+    return found
+
+
+def view(result: CompareResult) -> View:
+    runs = notable(result, _ROWS)
+    if len(result.runs) > _ROWS:
+        runs = [run for run in runs if run.status in ("error", "timeout")]
+    lines: View = [heading("Runs"), table(*run_table(result, runs)), ""] if runs else []
+    detail = f"baseline {result.baseline}" if result.baseline else None
+    lines += [heading("Standings", detail), table(*standings(result))]
+    if len(runs) < len(result.runs):
+        lines += notes([f"--csv or --json lists all {len(result.runs):,} runs."])
+    if result.reused:
+        lines += notes([f"{result.reused:,} saved runs were reused. --fresh runs them again."])
+    if result.agree:
+        return [*lines, "", verdict(result)]
+    faults = [indented(f"{item.model}: {item.message}", "red") for item in result.disagreements]
+    return [*lines, "", heading("Disagreements", f"{len(faults):,}"), *faults[:_ROWS]]

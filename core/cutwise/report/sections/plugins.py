@@ -1,0 +1,47 @@
+"""What is installed."""
+
+from cutwise.extension.hooks import FAMILIES
+from cutwise.extension.inventory import AlgorithmInfo, PluginsResult
+from cutwise.report.terminal import View, heading, indented, notes, table
+
+
+def _summary(info: AlgorithmInfo) -> str:
+    applies = {
+        info.distribution: info.distribution != "cutwise",
+        "disabled": info.disabled,
+        "name claimed twice": info.contested,
+    }
+    marks = [mark for mark in applies if applies[mark]]
+    return info.summary + (f" ({', '.join(marks)})" if marks else "")
+
+
+def view(result: PluginsResult) -> View:
+    lines: View = []
+    for family, base in FAMILIES.items():
+        rows = [(info.name, _summary(info)) for info in result.algorithms if info.family == family]
+        lines += [heading(base.__name__), table(("", ""), rows), ""] if rows else []
+    if result.broken:
+        lines.append(heading("Broken"))
+        lines += notes(f"{b.name}, from {b.distribution}: {b.cause}" for b in result.broken)
+        lines.append("")
+    return [*lines, "`cutwise plugins show NAME` describes one."]
+
+
+def detail_view(result: PluginsResult) -> View:
+    lines: View = []
+    for info in result.algorithms:
+        facts = {
+            "accepts": info.accepts,
+            "source": info.reference,
+            "distribution": f"{info.distribution} {info.version}",
+            "auto": "never picks it" if info.rank is None else f"rank {info.rank}",
+            "state": "disabled in the config" if info.disabled else "",
+        }
+        if lines:
+            lines.append("")
+        lines += [heading(info.name, info.family), indented(info.description)]
+        lines += ["", table(("", ""), [pair for pair in facts.items() if pair[1]])]
+        if info.options:
+            rows = [(name, option.type, option.default) for name, option in info.options.items()]
+            lines += ["", table(("option", "takes", "default"), rows)]
+    return lines

@@ -1,0 +1,105 @@
+"""Reliability with independent failures, importance, and exposed nodes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+
+from cutwise.analyses.reliability.result import ReliabilityResult
+from cutwise.report import figures
+from cutwise.report.figures import Level
+from cutwise.report.sections.parts import abridged, level_table
+from cutwise.report.terminal import View, heading, indented, notes
+
+
+def levels(result: ReliabilityResult) -> list[Level]:
+    label = "independent" if result.enclosure else "independent (estimate)"
+    errors = result.errors or (0.0,)
+    match result.reliability, result.unreliability:
+        case float(up), float(down):
+            if result.confidence and errors[0] > down / 2:  # not even one digit is known
+                label = "independent, at least" + ("" if result.enclosure else " (95%)")
+                return [Level(label, 1 - result.confidence[1], result.confidence[1], 3)]
+            return [Level(label, up, down, figures.digits(down, errors[0]))]
+        case (low, high), (least, most):
+            return [
+                Level(f"{label}, low p", low, most, figures.digits(most, errors[0])),
+                Level(f"{label}, high p", high, least, figures.digits(least, errors[-1])),
+            ]
+    return []
+
+
+def remarks(result: ReliabilityResult) -> list[str]:
+    if result.confidence is None:
+        return list(result.notes)
+    span = figures.interval(*result.confidence)
+    if result.enclosure:
+        return [*result.notes, f"The unreliability is certain to be {span}."]
+    runs = f" after {result.samples:,} samples" if result.samples else ""
+    return [*result.notes, f"The unreliability is {span}, with 95% confidence{runs}."]
+
+
+def ranking(result: ReliabilityResult) -> list[tuple[Any, ...]]:
+    """Each component with its measures, the most critical first."""
+    rows: list[tuple[Any, ...]] = [
+        (name, *attrs.astuple(found)) for name, found in (result.importance or {}).items()
+    ]
+    rows.sort(key=lambda row: (-round(row[2], 12) if row[2] > 0 else 0, -row[1]))
+    if result.exact or not isinstance(result.unreliability, float) or not result.unreliability:
+        return [(name, *map(figures.number, values)) for name, *values in rows]
+    slack = result.errors[0] / result.unreliability  # how far a criticality can be off
+    return [_rounded(slack, *row) for row in rows]
+
+
+def _rounded(slack: float, name: str, *values: float) -> tuple[str, ...]:
+    birnbaum, share, _, achievement, reduction = values
+    if share <= 2 * slack:
+        small = figures.supported(share, slack)
+        return name, "", small, small, "", figures.supported(reduction, 2 * slack)
+    own = (figures.supported(v, v * slack / share) for v in (birnbaum, share, share, achievement))
+    rest = 1 / reduction
+    return name, *own, figures.supported(reduction, slack / rest**2) if rest > 2 * slack else ""
+
+
+def view(result: ReliabilityResult) -> View:
+    lines: View = [heading("Reliability with independent failures", result.algorithm)]
+    if found := levels(result):
+        lines.append(level_table(found))
+    lines += notes(remarks(result))
+    if result.importance:
+        lines += abridged("Importance", figures.IMPORTANCE_TITLES, ranking(result), "--json")
+    if result.nodes:
+        rows = [(n, figures.supported(e.unreliability, e.error)) for n, e in result.nodes.items()]
+        lines += abridged("Chance of being cut off", ("node", ">chance"), rows, "--csv")
+        total = figures.supported(result.expected_cut_off or 0, result.expected_cut_off_error or 0)
+        lines.append(indented(f"Expected number, or demand, cut off: {total}"))
+        if any(exposure.enclosure is None for exposure in result.nodes.values()):
+            lines += notes(["Some of these were simulated. --csv gives their 95% intervals."])
+    if result.pairs:
+        pairs = [(a, b, figures.supported(chance, error)) for a, b, chance, error in worst(result)]
+        lines += abridged("Chance of no route", ("from", "to", ">chance"), pairs, "--csv")
+    return lines
+
+
+def worst(result: ReliabilityResult) -> list[tuple[str, str, float, float]]:
+    """Each pair with its chance and error, worst first."""
+    errors = result.pair_errors or {}
+    rows = [
+        (a, b, chance, errors.get(a, {}).get(b, 0.0))
+        for a, row in (result.pairs or {}).items()
+        for b, chance in row.items()
+    ]
+    return sorted(rows, key=lambda row: -row[2])
+
+
+def csv_rows(result: ReliabilityResult) -> list[Sequence[object]]:
+    rows: list[Sequence[object]]
+    if result.nodes:
+        rows = [("node", "unreliability", "low", "high", "certain")]
+        rows += [
+            (node, found.unreliability, *found.interval, found.enclosure is not None)
+            for node, found in result.nodes.items()
+        ]
+    else:
+        rows = [("from", "to", "unreliability", "error"), *worst(result)]
+    return rows
