@@ -1,16 +1,20 @@
 """What every algorithm has in common."""
 
-from typing import ClassVar, Literal
+import typing
+from typing import Any, ClassVar, Generic, Literal
 
 import attrs
+from typing_extensions import TypeVar
 
 from cutwise.systems.base import Side, System
 
 Goal = Literal["solve", "count", "top", "importance", "per-node"]
+S = TypeVar("S", bound=System, default=System)
+S_co = TypeVar("S_co", bound=System, default=System, covariant=True)
 
 
 @attrs.frozen
-class Problem:
+class Problem(Generic[S_co]):
     """What an algorithm is about to be asked.
 
     `side` matters to optimizers and enumerators. `goal` is "solve" unless the user wants only
@@ -18,7 +22,7 @@ class Problem:
     `tolerance` is None unless the user has asked for an enclosure in place of an exact answer.
     """
 
-    system: System
+    system: S_co
     side: Side = attrs.field(default=Side.CUTS, converter=Side)
     goal: Goal = attrs.field(default="solve", kw_only=True)
     max_order: int | None = attrs.field(default=None, kw_only=True)
@@ -26,8 +30,11 @@ class Problem:
 
 
 @attrs.frozen
-class Algorithm:
-    """A frozen attrs class whose fields are its options and whose docstring is its help."""
+class Algorithm(Generic[S]):
+    """A frozen attrs class whose fields are its options and whose docstring is its help.
+
+    To take only one class of system, name it: `class Mine(ReliabilityEvaluator[KOutOfN])`.
+    """
 
     family: ClassVar[str]
     name: ClassVar[str]
@@ -40,24 +47,38 @@ class Algorithm:
     requires: ClassVar[tuple[str, ...]] = ()
     """Modules it imports on use. If one is missing, the algorithm is listed as broken."""
 
-    def declines(self, problem: Problem) -> str | None:
+    def declines(self, problem: Problem[S]) -> str | None:
         """The reason it cannot take the problem, or None if it can.
 
         An algorithm that only finds out while running raises `Declined` instead.
         """
-        return None
+        return wrong_system(self, problem.system)
 
-    def is_exact(self, problem: Problem) -> bool:
+    def is_exact(self, problem: Problem[S]) -> bool:
         """Whether its answer to the problem is proved right."""
         return True
 
-    def rank_for(self, problem: Problem) -> int | None:
+    def rank_for(self, problem: Problem[S]) -> int | None:
         """Its rank for one problem. None means that it could run but `auto` should not pick it."""
         return self.rank
 
-    def _overrides(self, base: type, method: str) -> bool:
-        return getattr(type(self), method) is not getattr(base, method)
 
-    def _lacks(self, problem: Problem) -> str | None:
-        """Why the methods it defines cannot serve the problem, whatever `declines` says."""
+def wrong_system(algorithm: Algorithm[Any], system: System) -> str | None:
+    if isinstance(system, _systems_taken(type(algorithm))):
         return None
+    return (
+        f"it takes {algorithm.accepts}"
+        if algorithm.accepts
+        else f"it takes no {system.kind} system"
+    )
+
+
+def _systems_taken(cls: type) -> Any:
+    """The class, or union of classes, in the brackets of the nearest base that has them."""
+    for ancestor in cls.__mro__:
+        for base in vars(ancestor).get("__orig_bases__", ()):
+            origin, arguments = typing.get_origin(base), typing.get_args(base)
+            ours = isinstance(origin, type) and issubclass(origin, Algorithm)
+            if ours and not isinstance(arguments[0], typing.TypeVar) and arguments[0] is not Any:
+                return arguments[0]
+    return System

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, ClassVar
 
 import attrs
 
-from cutwise.extension.algorithm import Algorithm, Problem
+from cutwise.extension.algorithm import Algorithm, S
 from cutwise.extension.optimizer import Weights
-from cutwise.systems.base import Side, System
+from cutwise.systems.base import Side
 
 if TYPE_CHECKING:
     import numpy as np
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 @attrs.frozen
-class CutsetEnumerator(Algorithm):
+class CutsetEnumerator(Algorithm[S]):
     """Yields minimal cut sets, or path sets, lazily and once each.
 
     Define `cutsets`; the other methods are optional. `max_order` is the largest size wanted, or
@@ -26,37 +26,30 @@ class CutsetEnumerator(Algorithm):
 
     family: ClassVar[str] = "enumerator"
 
-    def cutsets(self, system: System, max_order: int | None) -> Iterable[Set[str]]:
+    def cutsets(self, system: S, max_order: int | None) -> Iterable[Set[str]]:
         """The minimal cut sets."""
         raise NotImplementedError
 
-    def pathsets(self, system: System, max_order: int | None) -> Iterable[Set[str]]:
+    def pathsets(self, system: S, max_order: int | None) -> Iterable[Set[str]]:
         """The minimal path sets."""
         raise NotImplementedError
 
     def batches(
-        self, system: System, side: Side, max_order: int | None
+        self, system: S, side: Side, max_order: int | None
     ) -> Iterable[NDArray[np.uint64]] | None:
         """The sets as arrays with a row each: component i is bit i % 64 of word i // 64."""
         return None
 
-    def count(self, system: System, side: Side, max_order: int | None) -> Mapping[int, int] | None:
+    def count(self, system: S, side: Side, max_order: int | None) -> Mapping[int, int] | None:
         """How many sets there are of each order, without listing them."""
         return None
 
     def lightest(
-        self, system: System, side: Side, weights: Weights, count: int
+        self, system: S, side: Side, weights: Weights, count: int
     ) -> Iterable[Set[str]] | None:
         """Distinct minimal sets, in any order, that include the `count` lightest."""
         return None
 
-    def notes(self, system: System) -> Mapping[str, object]:
+    def notes(self, system: S) -> Mapping[str, object]:
         """JSON-ready facts about how the method ran on the system, for `--explain`."""
         return {}
-
-    def _lacks(self, problem: Problem) -> str | None:
-        lister = "cutsets" if problem.side == Side.CUTS else "pathsets"
-        defined = {m for m in (lister, "batches", "count") if self._overrides(CutsetEnumerator, m)}
-        if defined - {"count"} or (defined and problem.goal == "count"):
-            return None
-        return "it only counts; add --count" if defined else f"it does not list {problem.side}"

@@ -5,8 +5,7 @@ from typing import ClassVar
 
 import attrs
 
-from cutwise.extension.algorithm import Algorithm, Problem
-from cutwise.systems.base import System
+from cutwise.extension.algorithm import Algorithm, S
 
 TOLERANCE = 1e-6
 
@@ -29,7 +28,7 @@ class Evaluation:
 
 
 @attrs.frozen
-class ReliabilityEvaluator(Algorithm):
+class ReliabilityEvaluator(Algorithm[S]):
     """Computes reliability for independent components.
 
     Every component has a single probability by the time an evaluator sees the system. Systems
@@ -38,28 +37,23 @@ class ReliabilityEvaluator(Algorithm):
 
     family: ClassVar[str] = "evaluator"
 
-    def evaluate(self, system: System, importance: bool) -> Evaluation:
+    def evaluate(self, system: S, importance: bool) -> Evaluation:
         """If `importance`, it may add `birnbaum` and `if_working`.
 
         Without them, the core evaluates the system twice more for each component.
         """
         raise NotImplementedError
 
-    def enclose(self, system: System, importance: bool, tolerance: float) -> Iterable[Evaluation]:
+    def enclose(self, system: S, importance: bool, tolerance: float) -> Iterable[Evaluation]:
         """Ever tighter enclosures, until one's width over its top is within `tolerance`.
 
         Define it in place of `evaluate`. The last one stands if time or memory runs out.
         """
         yield self.evaluate(system, importance)
 
-    def per_node(self, system: System, tolerance: float) -> Iterable[Mapping[str, Evaluation]]:
+    def per_node(self, system: S, tolerance: float) -> Iterable[Mapping[str, Evaluation]]:
         """Likewise for every node's chance of not being reached from the first terminal.
 
         Without it, the core evaluates a two-terminal system for each node.
         """
         return ()
-
-    def _lacks(self, problem: Problem) -> str | None:
-        if any(self._overrides(ReliabilityEvaluator, method) for method in ("evaluate", "enclose")):
-            return None
-        return "it has no evaluate"

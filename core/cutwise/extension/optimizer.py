@@ -6,8 +6,8 @@ from typing import ClassVar
 
 import attrs
 
-from cutwise.extension.algorithm import Algorithm, Problem
-from cutwise.systems.base import Side, System
+from cutwise.extension.algorithm import Algorithm, S
+from cutwise.systems.base import Side
 
 Weights = Mapping[str, float]
 
@@ -39,7 +39,7 @@ class Packing:
 
 
 @attrs.frozen
-class ClutterOptimizer(Algorithm):
+class ClutterOptimizer(Algorithm[S]):
     """Finds the lightest minimal path set or cut set for non-negative weights.
 
     Define `lightest`, or `pricer` to keep state between calls and offer several sets at once.
@@ -48,13 +48,13 @@ class ClutterOptimizer(Algorithm):
 
     family: ClassVar[str] = "optimizer"
 
-    def lightest(self, system: System, side: Side, weights: Weights) -> Set[str]:
+    def lightest(self, system: S, side: Side, weights: Weights) -> Set[str]:
         """A minimal set of `side` whose total weight is least."""
         found = [members for offer in self.pricer(system, side)(weights) for members in offer.sets]
         best = min(found, key=lambda members: weigh(members, weights))
         return system.minimize(side, sorted(best, key=lambda name: (-weights[name], name)))
 
-    def pricer(self, system: System, side: Side) -> Pricer:
+    def pricer(self, system: S, side: Side) -> Pricer:
         """A function from weights to offers, cheap ones first. The caller may stop early.
 
         By the last offer, a lightest set must have appeared, and `floor` must be its weight.
@@ -66,14 +66,9 @@ class ClutterOptimizer(Algorithm):
 
         return price
 
-    def pack(self, system: System, side: Side, capacities: Weights) -> Packing | None:
+    def pack(self, system: S, side: Side, capacities: Weights) -> Packing | None:
         """Solve the fractional packing directly, or return None to leave it to the core."""
         return None
-
-    def _lacks(self, problem: Problem) -> str | None:
-        if any(self._overrides(ClutterOptimizer, method) for method in ("lightest", "pricer")):
-            return None
-        return "it defines neither lightest nor pricer"
 
 
 def weigh(members: Iterable[str], weights: Weights) -> float:

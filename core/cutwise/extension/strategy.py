@@ -5,8 +5,7 @@ from typing import ClassVar
 
 import attrs
 
-from cutwise.extension.algorithm import Algorithm, Problem
-from cutwise.systems.base import System
+from cutwise.extension.algorithm import Algorithm, Problem, S
 
 
 class State:
@@ -16,7 +15,7 @@ class State:
     reads `working` or `failed`. For k-out-of-n, prefer `needed`: evaluation is far cheaper.
     """
 
-    __slots__ = ("_names", "_passed", "_read_history", "available", "mask", "needed")
+    __slots__ = ("_names", "_passed", "available", "mask", "needed")
 
     def __init__(
         self,
@@ -26,7 +25,7 @@ class State:
         available: tuple[str, ...],
         needed: int | None,
     ) -> None:
-        self._names, self._passed, self._read_history = names, passed, False
+        self._names, self._passed = names, passed
         self.available = available
         """The untested components whose predecessors are all tested, in the model's order."""
         self.mask = mask
@@ -41,13 +40,11 @@ class State:
     @property
     def working(self) -> frozenset[str]:
         """The components tested and found working."""
-        self._read_history = True
         return self._decode(self._passed)
 
     @property
     def failed(self) -> frozenset[str]:
         """The components tested and found failed."""
-        self._read_history = True
         return self._decode((1 << len(self._names)) - 1 & ~self.mask & ~self._passed)
 
     def _decode(self, mask: int) -> frozenset[str]:
@@ -82,7 +79,7 @@ class FixedOrder:
 
 
 @attrs.frozen
-class InspectionStrategy(Algorithm):
+class InspectionStrategy(Algorithm[S]):
     """Returns a policy: a pure function from a state to the next component to test.
 
     Every component has a `cost` and a single probability by the time a strategy sees the system.
@@ -90,12 +87,9 @@ class InspectionStrategy(Algorithm):
 
     family: ClassVar[str] = "strategy"
 
-    def policy(self, system: System) -> Policy:
+    def policy(self, system: S) -> Policy:
         raise NotImplementedError
 
-    def is_exact(self, problem: Problem) -> bool:
+    def is_exact(self, problem: Problem[S]) -> bool:
         """Whether its policy is proved to have the least expected cost."""
         return False
-
-    def _lacks(self, problem: Problem) -> str | None:
-        return None if self._overrides(InspectionStrategy, "policy") else "it defines no policy"

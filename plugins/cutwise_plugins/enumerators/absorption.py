@@ -1,7 +1,6 @@
 """The minimal sets among those that a model lists."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import attrs
 
@@ -11,28 +10,27 @@ from cutwise_plugins.engines.clutters import absorb
 
 
 @attrs.frozen
-class Absorption(cutwise.CutsetEnumerator):
+class Absorption(cutwise.CutsetEnumerator[cutwise.Listed]):
     """Drops each listed set that holds another."""
 
     name = "absorption"
     rank = 10
     accepts = "the side that a model lists, as in path-sets and cut-sets"
 
-    def declines(self, problem: Problem) -> str | None:
-        fits = isinstance(problem.system, cutwise.Listed) and problem.system.side == problem.side
-        return None if fits else f"it takes {self.accepts}"
+    def declines(self, problem: Problem[cutwise.Listed]) -> str | None:
+        return None if problem.system.side == problem.side else f"it takes {self.accepts}"
 
-    def cutsets(self, system: Any, max_order: int | None) -> Iterator[frozenset[str]]:
+    def cutsets(self, system: cutwise.Listed, max_order: int | None) -> Iterator[frozenset[str]]:
         return absorb(s for s in system.sets if max_order is None or len(s) <= max_order)
 
     pathsets = cutsets
 
     def lightest(
-        self, system: Any, side: Side, weights: Weights, count: int
+        self, system: cutwise.Listed, side: Side, weights: Weights, count: int
     ) -> Iterator[frozenset[str]]:
         return absorb(system.sets)
 
 
 @cutwise.hookimpl
-def cutwise_cutset_enumerators() -> list[type[cutwise.CutsetEnumerator]]:
+def cutwise_cutset_enumerators() -> list[type[Absorption]]:
     return [Absorption]

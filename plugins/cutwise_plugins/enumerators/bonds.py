@@ -1,7 +1,6 @@
 """Minimal edge cuts."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import attrs
 
@@ -11,9 +10,11 @@ from cutwise_plugins.engines.compilation import Array
 from cutwise_plugins.engines.graphs.shapes import is_two_terminal
 from cutwise_plugins.enumerators.bitsets.cut_search import CutSearch, bond_search, too_large
 
+Taken = cutwise.Connectivity | cutwise.AnyPair
+
 
 @attrs.frozen
-class Bonds(cutwise.CutsetEnumerator):
+class Bonds(cutwise.CutsetEnumerator[Taken]):
     """Minimal edge cuts with polynomial delay, by growing the source's side.
 
     Each step decides whether a node next to that side joins it or never will. An order limit
@@ -27,25 +28,23 @@ class Bonds(cutwise.CutsetEnumerator):
     )
     reference = "Provan and Shier (1996)"
 
-    def declines(self, problem: Problem) -> str | None:
-        system: Any = problem.system
-        fits = isinstance(system, cutwise.Connectivity | cutwise.AnyPair) and (
-            system.failing == "edges" and (is_two_terminal(system) or not system.directed)
-        )
-        return (
-            too_large(system) if fits and problem.side == Side.CUTS else f"it takes {self.accepts}"
-        )
+    def declines(self, problem: Problem[Taken]) -> str | None:
+        system = problem.system
+        fits = system.failing == "edges" and (is_two_terminal(system) or not system.directed)
+        if fits and problem.side == Side.CUTS:
+            return too_large(system)
+        return f"it takes {self.accepts}"
 
-    def cutsets(self, system: Any, max_order: int | None) -> Iterator[frozenset[str]]:
+    def cutsets(self, system: Taken, max_order: int | None) -> Iterator[frozenset[str]]:
         if isinstance(system, cutwise.AnyPair):
             return _multiway(system, max_order)
         return _search(system).sets(max_order)
 
-    def batches(self, system: Any, side: Side, max_order: int | None) -> Iterator[Array] | None:
+    def batches(self, system: Taken, side: Side, max_order: int | None) -> Iterator[Array] | None:
         return None if isinstance(system, cutwise.AnyPair) else _search(system).batches(max_order)
 
     def lightest(
-        self, system: Any, side: Side, weights: Weights, count: int
+        self, system: Taken, side: Side, weights: Weights, count: int
     ) -> Iterator[frozenset[str]] | None:
         return (
             None
@@ -76,5 +75,5 @@ def _multiway(system: cutwise.AnyPair, max_order: int | None) -> Iterator[frozen
 
 
 @cutwise.hookimpl
-def cutwise_cutset_enumerators() -> list[type[cutwise.CutsetEnumerator]]:
+def cutwise_cutset_enumerators() -> list[type[Bonds]]:
     return [Bonds]

@@ -93,7 +93,9 @@ class _Family:
                     (least[low], (low, todo)),
                     (least[test] + least[high], (test, (high, todo))),
                 ]
-                (cost, todo), (other_cost, other) = ways[:: 1 if ways[0][0] < ways[1][0] else -1]
+                if ways[0][0] >= ways[1][0]:
+                    ways.reverse()
+                (cost, todo), (other_cost, other) = ways
                 if other_cost < math.inf and weight + other_cost - cost <= budget:
                     put(pending, (weight + other_cost - cost, next(ticket), other, members))
             if weight <= budget:
@@ -101,5 +103,5 @@ class _Family:
 
 
 @cutwise.hookimpl
-def cutwise_cutset_enumerators() -> list[type[cutwise.CutsetEnumerator]]:
+def cutwise_cutset_enumerators() -> list[type[Diagram]]:
     return [Diagram]

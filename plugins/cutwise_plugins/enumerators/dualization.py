@@ -64,5 +64,5 @@ def _transversals(
 
 
 @cutwise.hookimpl
-def cutwise_cutset_enumerators() -> list[type[cutwise.CutsetEnumerator]]:
+def cutwise_cutset_enumerators() -> list[type[Dualization]]:
     return [Dualization]

@@ -3,7 +3,6 @@
 from collections import Counter, deque
 from collections.abc import Iterator
 from itertools import combinations, pairwise, permutations
-from typing import Any
 
 import attrs
 
@@ -17,7 +16,7 @@ Path = tuple[int, ...]
 
 
 @attrs.frozen
-class NecessaryPaths(cutwise.CutsetEnumerator):
+class NecessaryPaths(cutwise.CutsetEnumerator[cutwise.Connectivity]):
     """Grows the necessary paths from a shortest one, then multiplies them out.
 
     The paper's Algorithm 1 can miss a path, so every resulting cut is checked. One that does not
@@ -28,14 +27,16 @@ class NecessaryPaths(cutwise.CutsetEnumerator):
     accepts = NODE_CUTS
     reference = "Lamalem, Housni and Mbarki, Enumeration of the minimal node cutsets"
 
-    def declines(self, problem: Problem) -> str | None:
+    def declines(self, problem: Problem[cutwise.Connectivity]) -> str | None:
         return None if has_node_cuts(problem) else f"it takes {self.accepts}"
 
-    def cutsets(self, system: Any, max_order: int | None) -> Iterator[frozenset[str]]:
+    def cutsets(
+        self, system: cutwise.Connectivity, max_order: int | None
+    ) -> Iterator[frozenset[str]]:
         graph = ComponentGraph(system, *system.terminals)
         return map(graph.decode, _checked_cuts(graph, _generate_paths(graph), max_order)[0])
 
-    def notes(self, system: Any) -> dict[str, object]:
+    def notes(self, system: cutwise.Connectivity) -> dict[str, object]:
         graph = ComponentGraph(system, *system.terminals)
         paths = _generate_paths(graph)
         missed = _checked_cuts(graph, paths, None)[1]
@@ -123,5 +124,5 @@ def _mask(nodes: Path) -> int:
 
 
 @cutwise.hookimpl
-def cutwise_cutset_enumerators() -> list[type[cutwise.CutsetEnumerator]]:
+def cutwise_cutset_enumerators() -> list[type[NecessaryPaths]]:
     return [NecessaryPaths]

@@ -12,7 +12,7 @@ from cutwise_plugins.enumerators.bitsets.cut_search import bond_search, separato
 
 
 @attrs.frozen
-class Pairwise(cutwise.CutsetEnumerator):
+class Pairwise(cutwise.CutsetEnumerator[cutwise.Connectivity]):
     """The minimal cuts between each pair of terminals, kept if minimal for the whole network.
 
     A cut that parts several pairs is reported for the first of them.
@@ -22,12 +22,14 @@ class Pairwise(cutwise.CutsetEnumerator):
     rank = 40
     accepts = "cut sets of rooted, k-terminal, all-terminal and two-terminal networks"
 
-    def declines(self, problem: Problem) -> str | None:
-        if problem.side == Side.CUTS and isinstance(problem.system, cutwise.Connectivity):
+    def declines(self, problem: Problem[cutwise.Connectivity]) -> str | None:
+        if problem.side == Side.CUTS:
             return too_large(problem.system)
         return f"it takes {self.accepts}"
 
-    def cutsets(self, system: Any, max_order: int | None) -> Iterator[frozenset[str]]:
+    def cutsets(
+        self, system: cutwise.Connectivity, max_order: int | None
+    ) -> Iterator[frozenset[str]]:
         pairs = required_pairs(system)
         for number, (source, target) in enumerate(pairs):
             if system.failing == "edges":
@@ -49,5 +51,5 @@ def _all_joined(system: cutwise.Network, up: set[str], pairs: Any) -> bool:
 
 
 @cutwise.hookimpl
-def cutwise_cutset_enumerators() -> list[type[cutwise.CutsetEnumerator]]:
+def cutwise_cutset_enumerators() -> list[type[Pairwise]]:
     return [Pairwise]

@@ -1,7 +1,6 @@
 """Patvardhan's method, built from Lamalem, Housni and Mbarki's description of it."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import attrs
 
@@ -12,7 +11,7 @@ from cutwise_plugins.enumerators.bitsets.adjacency import ComponentGraph
 
 
 @attrs.frozen
-class Patvardhan(cutwise.CutsetEnumerator):
+class Patvardhan(cutwise.CutsetEnumerator[cutwise.Connectivity]):
     """Grows every connected set around the source, and tests its boundary.
 
     Each boundary is a cut. It is minimal exactly when each of its nodes leads on to the target
@@ -24,10 +23,12 @@ class Patvardhan(cutwise.CutsetEnumerator):
     accepts = NODE_CUTS
     reference = "Patvardhan, Prasad and Pyara (1995), as Lamalem, Housni and Mbarki describe it"
 
-    def declines(self, problem: Problem) -> str | None:
+    def declines(self, problem: Problem[cutwise.Connectivity]) -> str | None:
         return None if has_node_cuts(problem) else f"it takes {self.accepts}"
 
-    def cutsets(self, system: Any, max_order: int | None) -> Iterator[frozenset[str]]:
+    def cutsets(
+        self, system: cutwise.Connectivity, max_order: int | None
+    ) -> Iterator[frozenset[str]]:
         graph = ComponentGraph(system, *system.terminals)
         most = graph.size if max_order is None else max_order
         pending = [(1 << graph.source, graph.exits[graph.source], 0)]
@@ -48,5 +49,5 @@ class Patvardhan(cutwise.CutsetEnumerator):
 
 
 @cutwise.hookimpl
-def cutwise_cutset_enumerators() -> list[type[cutwise.CutsetEnumerator]]:
+def cutwise_cutset_enumerators() -> list[type[Patvardhan]]:
     return [Patvardhan]

@@ -1,7 +1,6 @@
 """Prasad's method, built from Lamalem, Housni and Mbarki's description of it."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import attrs
 
@@ -13,7 +12,7 @@ from cutwise_plugins.enumerators.bitsets.products import multiply
 
 
 @attrs.frozen
-class Prasad(cutwise.CutsetEnumerator):
+class Prasad(cutwise.CutsetEnumerator[cutwise.Connectivity]):
     """Walks the tree of basic minimal paths, then multiplies them out with absorption.
 
     A basic minimal path never steps to a node that an earlier node could have stepped to. This is
@@ -24,15 +23,17 @@ class Prasad(cutwise.CutsetEnumerator):
     accepts = NODE_CUTS
     reference = "Prasad, Sankar and Rao (1992), as Lamalem, Housni and Mbarki describe it"
 
-    def declines(self, problem: Problem) -> str | None:
+    def declines(self, problem: Problem[cutwise.Connectivity]) -> str | None:
         return None if has_node_cuts(problem) else f"it takes {self.accepts}"
 
-    def cutsets(self, system: Any, max_order: int | None) -> Iterator[frozenset[str]]:
+    def cutsets(
+        self, system: cutwise.Connectivity, max_order: int | None
+    ) -> Iterator[frozenset[str]]:
         graph = ComponentGraph(system, *system.terminals)
         paths = sorted(graph.chordless_paths(), key=int.bit_count)
         return map(graph.decode, multiply([0], paths, max_order))
 
 
 @cutwise.hookimpl
-def cutwise_cutset_enumerators() -> list[type[cutwise.CutsetEnumerator]]:
+def cutwise_cutset_enumerators() -> list[type[Prasad]]:
     return [Prasad]

@@ -1,7 +1,6 @@
 """Minimal node cuts."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import attrs
 
@@ -13,7 +12,7 @@ from cutwise_plugins.enumerators.bitsets.cut_search import separator_search, too
 
 
 @attrs.frozen
-class Separators(cutwise.CutsetEnumerator):
+class Separators(cutwise.CutsetEnumerator[cutwise.Connectivity]):
     """Minimal separators with polynomial delay, by pushing the cut toward the target.
 
     Each step decides whether a node of the cut joins the source's side or stays in the cut for
@@ -25,22 +24,26 @@ class Separators(cutwise.CutsetEnumerator):
     accepts = NODE_CUTS
     reference = "Takata (2010)"
 
-    def declines(self, problem: Problem) -> str | None:
-        system: Any = problem.system
+    def declines(self, problem: Problem[cutwise.Connectivity]) -> str | None:
+        system = problem.system
         return too_large(system) if has_node_cuts(problem) else f"it takes {self.accepts}"
 
-    def cutsets(self, system: Any, max_order: int | None) -> Iterator[frozenset[str]]:
+    def cutsets(
+        self, system: cutwise.Connectivity, max_order: int | None
+    ) -> Iterator[frozenset[str]]:
         return separator_search(system, *system.terminals).sets(max_order)
 
-    def batches(self, system: Any, side: Side, max_order: int | None) -> Iterator[Array]:
+    def batches(
+        self, system: cutwise.Connectivity, side: Side, max_order: int | None
+    ) -> Iterator[Array]:
         return separator_search(system, *system.terminals).batches(max_order)
 
     def lightest(
-        self, system: Any, side: Side, weights: Weights, count: int
+        self, system: cutwise.Connectivity, side: Side, weights: Weights, count: int
     ) -> Iterator[frozenset[str]]:
         return separator_search(system, *system.terminals).lightest(weights, count)
 
 
 @cutwise.hookimpl
-def cutwise_cutset_enumerators() -> list[type[cutwise.CutsetEnumerator]]:
+def cutwise_cutset_enumerators() -> list[type[Separators]]:
     return [Separators]

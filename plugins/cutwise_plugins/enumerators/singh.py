@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from itertools import combinations
-from typing import Any
 
 import attrs
 
@@ -13,7 +12,7 @@ from cutwise_plugins.enumerators.bitsets.adjacency import ComponentGraph
 
 
 @attrs.frozen
-class Singh(cutwise.CutsetEnumerator):
+class Singh(cutwise.CutsetEnumerator[cutwise.Connectivity]):
     """Tries node subsets by size, each on the incidence matrix without its rows.
 
     A subset is a minimal cut on two conditions: it holds no smaller cut, and the reduced matrix
@@ -25,10 +24,12 @@ class Singh(cutwise.CutsetEnumerator):
     accepts = NODE_CUTS
     reference = "Singh (1994), as Lamalem, Housni and Mbarki describe it"
 
-    def declines(self, problem: Problem) -> str | None:
+    def declines(self, problem: Problem[cutwise.Connectivity]) -> str | None:
         return None if has_node_cuts(problem) else f"it takes {self.accepts}"
 
-    def cutsets(self, system: Any, max_order: int | None) -> Iterator[frozenset[str]]:
+    def cutsets(
+        self, system: cutwise.Connectivity, max_order: int | None
+    ) -> Iterator[frozenset[str]]:
         graph = ComponentGraph(system, *system.terminals)
         leaving, entering = [0] * graph.size, [0] * graph.size  # a row per node, a bit per arc
         arcs = ((tail, head) for tail in range(graph.size) for head in bits(graph.exits[tail]))
@@ -65,5 +66,5 @@ class Singh(cutwise.CutsetEnumerator):
 
 
 @cutwise.hookimpl
-def cutwise_cutset_enumerators() -> list[type[cutwise.CutsetEnumerator]]:
+def cutwise_cutset_enumerators() -> list[type[Singh]]:
     return [Singh]

@@ -5,7 +5,6 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from itertools import accumulate, combinations, pairwise
-from typing import Any
 
 import attrs
 
@@ -16,7 +15,7 @@ _MOST_SUMS = 2_000_000
 
 
 @attrs.frozen
-class Subsets(cutwise.CutsetEnumerator):
+class Subsets(cutwise.CutsetEnumerator[cutwise.Voting]):
     """The subsets that just reach the quota. It counts them without listing.
 
     Taken from the most votes down, a subset is minimal when its last member brings it to the quota.
@@ -26,20 +25,19 @@ class Subsets(cutwise.CutsetEnumerator):
     rank = 10
     accepts = "k-out-of-n and threshold systems"
 
-    def declines(self, problem: Problem) -> str | None:
-        return None if isinstance(problem.system, cutwise.Voting) else f"it takes {self.accepts}"
-
-    def rank_for(self, problem: Problem) -> int | None:
+    def rank_for(self, problem: Problem[cutwise.Voting]) -> int | None:
         weighted = not isinstance(problem.system, cutwise.KOutOfN)
         return 60 if weighted and problem.goal == "top" else self.rank
 
-    def cutsets(self, system: Any, max_order: int | None) -> Iterator[frozenset[str]]:
+    def cutsets(self, system: cutwise.Voting, max_order: int | None) -> Iterator[frozenset[str]]:
         return _subsets(system.votes, system.quota_for(Side.CUTS), max_order)
 
-    def pathsets(self, system: Any, max_order: int | None) -> Iterator[frozenset[str]]:
+    def pathsets(self, system: cutwise.Voting, max_order: int | None) -> Iterator[frozenset[str]]:
         return _subsets(system.votes, system.quota_for(Side.PATHS), max_order)
 
-    def count(self, system: Any, side: Side, max_order: int | None) -> dict[int, int] | None:
+    def count(
+        self, system: cutwise.Voting, side: Side, max_order: int | None
+    ) -> dict[int, int] | None:
         quota = system.quota_for(side)
         if isinstance(system, cutwise.KOutOfN):
             return {quota: math.comb(len(system.components), quota)}
@@ -63,7 +61,7 @@ class Subsets(cutwise.CutsetEnumerator):
         return counts
 
     def lightest(
-        self, system: Any, side: Side, weights: Weights, count: int
+        self, system: cutwise.Voting, side: Side, weights: Weights, count: int
     ) -> list[frozenset[str]] | None:
         """Best first: each next set moves one member of an earlier set up the ranking."""
         if not isinstance(system, cutwise.KOutOfN):
@@ -111,5 +109,5 @@ def _subsets(votes: dict[str, int], quota: int, max_order: int | None) -> Iterat
 
 
 @cutwise.hookimpl
-def cutwise_cutset_enumerators() -> list[type[cutwise.CutsetEnumerator]]:
+def cutwise_cutset_enumerators() -> list[type[Subsets]]:
     return [Subsets]

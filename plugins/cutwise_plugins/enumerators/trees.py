@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from itertools import combinations, permutations
-from typing import Any
 
 import attrs
 
@@ -14,10 +13,11 @@ from cutwise_plugins.enumerators.bitsets.adjacency import ComponentGraph
 from cutwise_plugins.enumerators.bitsets.cut_search import too_large
 
 Tree = tuple[frozenset[str], frozenset[str]]  # its nodes, and its components
+Taken = cutwise.Connectivity | cutwise.AnyPair
 
 
 @attrs.frozen
-class Trees(cutwise.CutsetEnumerator):
+class Trees(cutwise.CutsetEnumerator[Taken]):
     """Paths and Steiner trees by backtracking that never enters a dead end.
 
     A tree grows by one path to each terminal in turn. If only nodes fail, the minimal path sets are
@@ -29,11 +29,9 @@ class Trees(cutwise.CutsetEnumerator):
     accepts = "path sets of two-terminal networks, and of others whose edges fail"
     reference = "Read and Tarjan (1975)"
 
-    def declines(self, problem: Problem) -> str | None:
-        system: Any = problem.system
-        if problem.side == Side.CUTS or not isinstance(
-            system, cutwise.Connectivity | cutwise.AnyPair
-        ):
+    def declines(self, problem: Problem[Taken]) -> str | None:
+        system = problem.system
+        if problem.side == Side.CUTS:
             return f"it takes {self.accepts}"
         if system.directed and getattr(system, "mutual", False):
             return "the path sets of a strongly connected network are not trees"
@@ -41,7 +39,7 @@ class Trees(cutwise.CutsetEnumerator):
             return None
         return too_large(system) if is_two_terminal(system) else f"it takes {self.accepts}"
 
-    def pathsets(self, system: Any, max_order: int | None) -> Iterator[frozenset[str]]:
+    def pathsets(self, system: Taken, max_order: int | None) -> Iterator[frozenset[str]]:
         if not system.edges_fail:
             graph = ComponentGraph(system, *system.terminals)
             yield from map(graph.decode, graph.chordless_paths(max_order))
@@ -107,5 +105,5 @@ class _Grower:
 
 
 @cutwise.hookimpl
-def cutwise_cutset_enumerators() -> list[type[cutwise.CutsetEnumerator]]:
+def cutwise_cutset_enumerators() -> list[type[Trees]]:
     return [Trees]

@@ -54,5 +54,5 @@ class Diagram(cutwise.ReliabilityEvaluator):
 
 
 @cutwise.hookimpl
-def cutwise_reliability_evaluators() -> list[type[cutwise.ReliabilityEvaluator]]:
+def cutwise_reliability_evaluators() -> list[type[Diagram]]:
     return [Diagram]

@@ -79,5 +79,5 @@ def _cases(system: cutwise.System) -> Iterator[tuple[bool, bytes]]:
 
 
 @cutwise.hookimpl
-def cutwise_reliability_evaluators() -> list[type[cutwise.ReliabilityEvaluator]]:
+def cutwise_reliability_evaluators() -> list[type[Factoring]]:
     return [Factoring]

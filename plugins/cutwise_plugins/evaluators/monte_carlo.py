@@ -82,5 +82,5 @@ def _lowest(seen: int, trials: int) -> float:
 
 
 @cutwise.hookimpl
-def cutwise_reliability_evaluators() -> list[type[cutwise.ReliabilityEvaluator]]:
+def cutwise_reliability_evaluators() -> list[type[MonteCarlo]]:
     return [MonteCarlo]

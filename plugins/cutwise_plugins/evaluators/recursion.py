@@ -1,19 +1,18 @@
 """Exact reliability of systems that count votes."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import attrs
 import numpy as np
 
 import cutwise
-from cutwise import Evaluation, Problem
+from cutwise import Evaluation
 from cutwise_plugins.engines.sweeps.layers import Layer, evaluate_layers
 from cutwise_plugins.engines.sweeps.states import ACCEPTED, REJECTED
 
 
 @attrs.frozen
-class Recursion(cutwise.ReliabilityEvaluator):
+class Recursion(cutwise.ReliabilityEvaluator[cutwise.Voting]):
     """Takes the components in turn, tracking only the votes still needed.
 
     That is O(nk) for k-out-of-n. `memory` is its budget in MiB.
@@ -25,10 +24,7 @@ class Recursion(cutwise.ReliabilityEvaluator):
     reference = "Barlow and Heidtmann (1984)"
     memory: int = attrs.field(default=3000, validator=attrs.validators.gt(0))
 
-    def declines(self, problem: Problem) -> str | None:
-        return None if isinstance(problem.system, cutwise.Voting) else f"it takes {self.accepts}"
-
-    def evaluate(self, system: Any, importance: bool) -> Evaluation:
+    def evaluate(self, system: cutwise.Voting, importance: bool) -> Evaluation:
         return evaluate_layers(system, _layers(system), importance, self.memory)
 
 
@@ -47,5 +43,5 @@ def _layers(system: cutwise.Voting) -> Iterator[Layer]:
 
 
 @cutwise.hookimpl
-def cutwise_reliability_evaluators() -> list[type[cutwise.ReliabilityEvaluator]]:
+def cutwise_reliability_evaluators() -> list[type[Recursion]]:
     return [Recursion]

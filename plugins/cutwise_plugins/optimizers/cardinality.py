@@ -3,19 +3,18 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import accumulate, pairwise
-from typing import Any
 
 import attrs
 
 import cutwise
-from cutwise import Packing, Problem, Side, Weights
+from cutwise import Packing, Side, Weights
 from cutwise_plugins.optimizers.integers import as_integers
 
 _MOST_LISTED = 2 * 10**7  # names in the whole packing
 
 
 @attrs.frozen
-class Cardinality(cutwise.ClutterOptimizer):
+class Cardinality(cutwise.ClutterOptimizer[cutwise.KOutOfN]):
     """The lightest components of a k-out-of-n system. Its sets pack in closed form."""
 
     name = "cardinality"
@@ -23,15 +22,12 @@ class Cardinality(cutwise.ClutterOptimizer):
     accepts = "k-out-of-n systems"
     reference = "Zemel (1980), case k"
 
-    def declines(self, problem: Problem) -> str | None:
-        return None if isinstance(problem.system, cutwise.KOutOfN) else f"it takes {self.accepts}"
-
-    def lightest(self, system: Any, side: Side, weights: Weights) -> frozenset[str]:
+    def lightest(self, system: cutwise.KOutOfN, side: Side, weights: Weights) -> frozenset[str]:
         return frozenset(
             sorted(system.components, key=weights.__getitem__)[: system.quota_for(side)]
         )
 
-    def pack(self, system: Any, side: Side, capacities: Weights) -> Packing:
+    def pack(self, system: cutwise.KOutOfN, side: Side, capacities: Weights) -> Packing:
         """The j widest components can be in every set. The rest share the other r - j places."""
         size, (whole, scale) = system.quota_for(side), as_integers(capacities)
         names = sorted(whole, key=whole.__getitem__, reverse=True)
@@ -63,5 +59,5 @@ def _wrap_around(
 
 
 @cutwise.hookimpl
-def cutwise_clutter_optimizers() -> list[type[cutwise.ClutterOptimizer]]:
+def cutwise_clutter_optimizers() -> list[type[Cardinality]]:
     return [Cardinality]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from itertools import zip_longest
-from typing import Any
 
 import attrs
 
@@ -11,7 +10,7 @@ from cutwise import Offer, Problem, Side, Weights
 
 
 @attrs.frozen
-class Combination(cutwise.ClutterOptimizer):
+class Combination(cutwise.ClutterOptimizer[cutwise.Combination]):
     """Asks each part's own optimizer, and takes the lightest answer.
 
     That serves the path sets of any-of and the cut sets of all-of. The other side needs a set from
@@ -23,16 +22,14 @@ class Combination(cutwise.ClutterOptimizer):
     accepts = "any-of and all-of systems; both sides if the parts share no component"
     reference = "Zemel (1980), Corollary 3.1"
 
-    def declines(self, problem: Problem) -> str | None:
+    def declines(self, problem: Problem[cutwise.Combination]) -> str | None:
         system = problem.system
-        if not isinstance(system, cutwise.Combination):
-            return "it takes any-of and all-of systems"
         names = [name for part in system.parts for name in part.components]
         if problem.side != system.union and len(names) > len(set(names)):
             return f"the parts share components, so their {problem.side} do not combine"
         return None
 
-    def pricer(self, system: Any, side: Side) -> cutwise.Pricer:
+    def pricer(self, system: cutwise.Combination, side: Side) -> cutwise.Pricer:
         pricers = [
             (part, cutwise.select(cutwise.ClutterOptimizer, Problem(part, side)).pricer(part, side))
             for part in system.parts
@@ -60,5 +57,5 @@ class Combination(cutwise.ClutterOptimizer):
 
 
 @cutwise.hookimpl
-def cutwise_clutter_optimizers() -> list[type[cutwise.ClutterOptimizer]]:
+def cutwise_clutter_optimizers() -> list[type[Combination]]:
     return [Combination]

@@ -1,19 +1,18 @@
 """Zemel's case l: every demand needs a working center nearby."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import attrs
 
 import cutwise
-from cutwise import Offer, Problem, Side, Weights
+from cutwise import Offer, Side, Weights
 from cutwise_plugins.engines.clutters import absorb
 from cutwise_plugins.engines.pricing import SetModel, scan, varied
 from cutwise_plugins.optimizers.hitting_set.search import greedy_cover
 
 
 @attrs.frozen
-class Covering(cutwise.ClutterOptimizer):
+class Covering(cutwise.ClutterOptimizer[cutwise.Covering]):
     """The lightest centers that cover all demands: Chvátal's greedy rule, then CP-SAT.
 
     A cut set is the centers near one demand. A demand is dropped if serving another one always
@@ -25,10 +24,7 @@ class Covering(cutwise.ClutterOptimizer):
     accepts = "covering networks"
     reference = "Zemel (1980), case l; Chvátal (1979)"
 
-    def declines(self, problem: Problem) -> str | None:
-        return None if isinstance(problem.system, cutwise.Covering) else f"it takes {self.accepts}"
-
-    def pricer(self, system: Any, side: Side) -> cutwise.Pricer:
+    def pricer(self, system: cutwise.Covering, side: Side) -> cutwise.Pricer:
         demands = list(absorb(system.sets))
         if side == Side.CUTS:
             return scan(demands)
@@ -44,5 +40,5 @@ class Covering(cutwise.ClutterOptimizer):
 
 
 @cutwise.hookimpl
-def cutwise_clutter_optimizers() -> list[type[cutwise.ClutterOptimizer]]:
+def cutwise_clutter_optimizers() -> list[type[Covering]]:
     return [Covering]

@@ -1,7 +1,5 @@
 """Sets that the model lists."""
 
-from typing import Any
-
 import attrs
 
 import cutwise
@@ -10,7 +8,7 @@ from cutwise_plugins.engines.pricing import scan
 
 
 @attrs.frozen
-class Explicit(cutwise.ClutterOptimizer):
+class Explicit(cutwise.ClutterOptimizer[cutwise.Listed]):
     """Weighs every listed set."""
 
     name = "explicit"
@@ -18,14 +16,13 @@ class Explicit(cutwise.ClutterOptimizer):
     accepts = "the side that a model lists, as in path-sets and cut-sets"
     reference = "Hailperin (1965); Zemel (1980), Theorem 2"
 
-    def declines(self, problem: Problem) -> str | None:
-        fits = isinstance(problem.system, cutwise.Listed) and problem.system.side == problem.side
-        return None if fits else f"it takes {self.accepts}"
+    def declines(self, problem: Problem[cutwise.Listed]) -> str | None:
+        return None if problem.system.side == problem.side else f"it takes {self.accepts}"
 
-    def pricer(self, system: Any, side: Side) -> cutwise.Pricer:
+    def pricer(self, system: cutwise.Listed, side: Side) -> cutwise.Pricer:
         return scan(system.sets)
 
 
 @cutwise.hookimpl
-def cutwise_clutter_optimizers() -> list[type[cutwise.ClutterOptimizer]]:
+def cutwise_clutter_optimizers() -> list[type[Explicit]]:
     return [Explicit]

@@ -2,19 +2,18 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import attrs
 
 import cutwise
-from cutwise import Offer, Problem, Side, Weights
+from cutwise import Offer, Side, Weights
 from cutwise_plugins.engines.pricing import SetModel, heaviest_first, varied
 
 Gates = dict[str, tuple[int, tuple[str, ...]]]
 
 
 @attrs.frozen
-class GateModel(cutwise.ClutterOptimizer):
+class GateModel(cutwise.ClutterOptimizer[cutwise.FaultTree]):
     """The lightest way to trip a fault tree's top gate, or to hold it.
 
     A pass from the events upward gives good sets. It counts a shared event more than once, so
@@ -25,10 +24,7 @@ class GateModel(cutwise.ClutterOptimizer):
     rank = 20
     accepts = "fault trees"
 
-    def declines(self, problem: Problem) -> str | None:
-        return None if isinstance(problem.system, cutwise.FaultTree) else f"it takes {self.accepts}"
-
-    def pricer(self, system: Any, side: Side) -> cutwise.Pricer:
+    def pricer(self, system: cutwise.FaultTree, side: Side) -> cutwise.Pricer:
         gates: Gates = {
             name: (k if side == Side.CUTS else len(inputs) - k + 1, inputs)
             for name, (k, inputs) in system.gates.items()
@@ -36,7 +32,7 @@ class GateModel(cutwise.ClutterOptimizer):
         exact = list[SetModel]()
 
         def shrunk(members: frozenset[str], weights: Weights) -> frozenset[str]:
-            return system.minimize(side, heaviest_first(members, weights))  # type: ignore[no-any-return]
+            return system.minimize(side, heaviest_first(members, weights))
 
         def price(weights: Weights) -> Iterator[Offer]:
             yield varied(lambda w: shrunk(_upward(gates, system.top, w), w), weights, 30)
@@ -76,5 +72,5 @@ def _model(system: cutwise.FaultTree, gates: Gates) -> SetModel:
 
 
 @cutwise.hookimpl
-def cutwise_clutter_optimizers() -> list[type[cutwise.ClutterOptimizer]]:
+def cutwise_clutter_optimizers() -> list[type[GateModel]]:
     return [GateModel]

@@ -1,7 +1,5 @@
 """Zemel's case e: the tours of a network."""
 
-from typing import Any
-
 import attrs
 
 import cutwise
@@ -11,7 +9,7 @@ from cutwise_plugins.engines.pricing import SetModel
 
 
 @attrs.frozen
-class Hamiltonian(cutwise.ClutterOptimizer):
+class Hamiltonian(cutwise.ClutterOptimizer[cutwise.Hamiltonian]):
     """The travelling salesman's tour, by CP-SAT's circuit constraint."""
 
     name = "hamiltonian"
@@ -19,11 +17,10 @@ class Hamiltonian(cutwise.ClutterOptimizer):
     accepts = "path sets of hamiltonian networks"
     reference = "Zemel (1980), case e"
 
-    def declines(self, problem: Problem) -> str | None:
-        fits = problem.side == Side.PATHS and isinstance(problem.system, cutwise.Hamiltonian)
-        return None if fits else f"it takes {self.accepts}"
+    def declines(self, problem: Problem[cutwise.Hamiltonian]) -> str | None:
+        return None if problem.side == Side.PATHS else f"it takes {self.accepts}"
 
-    def pricer(self, system: Any, side: Side) -> cutwise.Pricer:
+    def pricer(self, system: cutwise.Hamiltonian, side: Side) -> cutwise.Pricer:
         tours, arcs = SetModel(system.components), []
         for tail, head, name in plain_edges(system):
             ways = [(tail, head, tours.flag())]
@@ -39,5 +36,5 @@ class Hamiltonian(cutwise.ClutterOptimizer):
 
 
 @cutwise.hookimpl
-def cutwise_clutter_optimizers() -> list[type[cutwise.ClutterOptimizer]]:
+def cutwise_clutter_optimizers() -> list[type[Hamiltonian]]:
     return [Hamiltonian]

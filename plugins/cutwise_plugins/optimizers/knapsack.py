@@ -1,7 +1,6 @@
 """Zemel's case k with weights: the lightest set that holds enough votes."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import attrs
 import numpy as np
@@ -14,7 +13,7 @@ _MOST_CELLS = 10**8
 
 
 @attrs.frozen
-class Knapsack(cutwise.ClutterOptimizer):
+class Knapsack(cutwise.ClutterOptimizer[cutwise.Voting]):
     """A covering knapsack: greedily, then by dynamic programming, or CP-SAT for large weights."""
 
     name = "knapsack"
@@ -22,13 +21,11 @@ class Knapsack(cutwise.ClutterOptimizer):
     accepts = "threshold and k-out-of-n systems"
     reference = "Zemel (1980), case k"
 
-    def declines(self, problem: Problem) -> str | None:
-        if not isinstance(problem.system, cutwise.Voting):
-            return f"it takes {self.accepts}"
+    def declines(self, problem: Problem[cutwise.Voting]) -> str | None:
         fits = sum(problem.system.votes.values()) < 2**60
         return None if fits else "the weights have too many digits"
 
-    def pricer(self, system: Any, side: Side) -> cutwise.Pricer:
+    def pricer(self, system: cutwise.Voting, side: Side) -> cutwise.Pricer:
         votes = {name: count for name, count in system.votes.items() if count}
         quota = system.quota_for(side)
 
@@ -75,5 +72,5 @@ def _programme(votes: dict[str, int], quota: int, weights: Weights) -> list[str]
 
 
 @cutwise.hookimpl
-def cutwise_clutter_optimizers() -> list[type[cutwise.ClutterOptimizer]]:
+def cutwise_clutter_optimizers() -> list[type[Knapsack]]:
     return [Knapsack]

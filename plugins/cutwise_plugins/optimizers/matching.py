@@ -19,7 +19,7 @@ _SETTINGS = "primal_feasibility_tolerance:1e-11 dual_feasibility_tolerance:1e-11
 
 
 @attrs.frozen
-class Matching(cutwise.ClutterOptimizer):
+class Matching(cutwise.ClutterOptimizer[cutwise.Matching]):
     """The lightest largest matching, and the lightest blocker.
 
     Matchings pack by a linear programme over Edmonds' polytope. Blockers are hard: CP-SAT finds
@@ -31,11 +31,11 @@ class Matching(cutwise.ClutterOptimizer):
     accepts = "matching networks whose edges fail"
     reference = "Zemel (1980), case h; Edmonds (1965); Padberg and Rao (1982)"
 
-    def declines(self, problem: Problem) -> str | None:
-        fits = isinstance(problem.system, cutwise.Matching) and problem.system.failing == "edges"
+    def declines(self, problem: Problem[cutwise.Matching]) -> str | None:
+        fits = problem.system.failing == "edges"
         return None if fits else f"it takes {self.accepts}"
 
-    def pricer(self, system: Any, side: Side) -> cutwise.Pricer:
+    def pricer(self, system: cutwise.Matching, side: Side) -> cutwise.Pricer:
         if side == Side.PATHS:
             return lambda weights: [with_floor(Offer([_lightest(system, weights)]), weights)]
         if system.left is None:
@@ -47,7 +47,7 @@ class Matching(cutwise.ClutterOptimizer):
             blockers.model.add_bool_or([cover[tail], cover[head], blockers.chosen[name]])
         return blockers.solve
 
-    def pack(self, system: Any, side: Side, capacities: Weights) -> Packing | None:
+    def pack(self, system: cutwise.Matching, side: Side, capacities: Weights) -> Packing | None:
         """The largest `total` for which some `use` of the edges is `total` times a matching."""
         if side == Side.CUTS:
             return None
@@ -127,5 +127,5 @@ def _crowded(
 
 
 @cutwise.hookimpl
-def cutwise_clutter_optimizers() -> list[type[cutwise.ClutterOptimizer]]:
+def cutwise_clutter_optimizers() -> list[type[Matching]]:
     return [Matching]

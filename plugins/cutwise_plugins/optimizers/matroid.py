@@ -4,13 +4,12 @@ import heapq
 import math
 from collections.abc import Iterator
 from itertools import product
-from typing import Any
 
 import attrs
 import numpy as np
 
 import cutwise
-from cutwise import Offer, Packing, Problem, Side, Weights
+from cutwise import Offer, Packing, Side, Weights
 from cutwise_plugins.engines.pricing import heaviest_first, varied, with_floor
 from cutwise_plugins.optimizers.hitting_set.search import ImplicitHitting
 
@@ -19,7 +18,7 @@ _MOST_CELLS = 3 * 10**7
 
 
 @attrs.frozen
-class Matroid(cutwise.ClutterOptimizer):
+class Matroid(cutwise.ClutterOptimizer[cutwise.Matroid]):
     """The greedy basis, and the lightest cocircuit.
 
     A cocircuit is where some combination of the matrix's rows is not zero. Over a small field all
@@ -32,12 +31,9 @@ class Matroid(cutwise.ClutterOptimizer):
     accepts = "matroid systems"
     reference = "Zemel (1980), case j"
 
-    def declines(self, problem: Problem) -> str | None:
-        return None if isinstance(problem.system, cutwise.Matroid) else f"it takes {self.accepts}"
-
-    def pricer(self, system: Any, side: Side) -> cutwise.Pricer:
+    def pricer(self, system: cutwise.Matroid, side: Side) -> cutwise.Pricer:
         def greedy(weights: Weights) -> list[str]:
-            return system.basis(sorted(system.components, key=weights.__getitem__))  # type: ignore[no-any-return]
+            return system.basis(sorted(system.components, key=weights.__getitem__))
 
         if side == Side.PATHS:
             most = 2 + len(system.components) // system.rank
@@ -49,7 +45,7 @@ class Matroid(cutwise.ClutterOptimizer):
             return _all_combinations(system, prime)
         return lambda weights: _search(system, prime, weights)
 
-    def pack(self, system: Any, side: Side, capacities: Weights) -> Packing | None:
+    def pack(self, system: cutwise.Matroid, side: Side, capacities: Weights) -> Packing | None:
         return _peel(system, capacities) if side == Side.PATHS and len(capacities) > 200 else None
 
 
@@ -151,5 +147,5 @@ def _search(system: cutwise.Matroid, prime: int, weights: Weights) -> Iterator[O
 
 
 @cutwise.hookimpl
-def cutwise_clutter_optimizers() -> list[type[cutwise.ClutterOptimizer]]:
+def cutwise_clutter_optimizers() -> list[type[Matroid]]:
     return [Matroid]

@@ -9,14 +9,14 @@ import attrs
 import numpy as np
 
 import cutwise
-from cutwise import Offer, Packing, Problem, Side, Weights
+from cutwise import Offer, Packing, Side, Weights
 from cutwise_plugins.engines.flows import FlowNetwork
 from cutwise_plugins.engines.graphs.digraph import Digraph, digraph
 from cutwise_plugins.engines.pricing import SetModel, heaviest_first, varied, with_floor
 
 
 @attrs.frozen
-class MultiwayCut(cutwise.ClutterOptimizer):
+class MultiwayCut(cutwise.ClutterOptimizer[cutwise.AnyPair]):
     """The path between the nearest two terminals, and the lightest cut that parts them all.
 
     The cut is hard: isolating cuts give good ones, and CP-SAT the best. Paths over undirected
@@ -28,15 +28,12 @@ class MultiwayCut(cutwise.ClutterOptimizer):
     accepts = "any-pair networks"
     reference = "Zemel (1980), case g; Lovász (1976) and Cherkassky (1977)"
 
-    def declines(self, problem: Problem) -> str | None:
-        return None if isinstance(problem.system, cutwise.AnyPair) else f"it takes {self.accepts}"
-
-    def pricer(self, system: Any, side: Side) -> cutwise.Pricer:
+    def pricer(self, system: cutwise.AnyPair, side: Side) -> cutwise.Pricer:
         graph, exact = digraph(system), list[SetModel]()
 
         def isolate(weights: Weights) -> frozenset[str]:
             union = frozenset[str]().union(*_isolating_cuts(system, graph, weights))
-            return system.minimize(side, heaviest_first(union, weights))  # type: ignore[no-any-return]
+            return system.minimize(side, heaviest_first(union, weights))
 
         def price(weights: Weights) -> Iterator[Offer]:
             if side == Side.PATHS:
@@ -48,7 +45,7 @@ class MultiwayCut(cutwise.ClutterOptimizer):
 
         return price
 
-    def pack(self, system: Any, side: Side, capacities: Weights) -> Packing | None:
+    def pack(self, system: cutwise.AnyPair, side: Side, capacities: Weights) -> Packing | None:
         if side == Side.CUTS or system.directed or system.failing != "edges":
             return None
         cuts = _isolating_cuts(system, digraph(system), capacities)
@@ -90,5 +87,5 @@ def _reach_model(system: Any, graph: Digraph) -> SetModel:
 
 
 @cutwise.hookimpl
-def cutwise_clutter_optimizers() -> list[type[cutwise.ClutterOptimizer]]:
+def cutwise_clutter_optimizers() -> list[type[MultiwayCut]]:
     return [MultiwayCut]

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import attrs
 import numpy as np
@@ -16,7 +15,7 @@ from cutwise_plugins.engines.pricing import varied, with_floor
 
 
 @attrs.frozen
-class ShortestPath(cutwise.ClutterOptimizer):
+class ShortestPath(cutwise.ClutterOptimizer[cutwise.Connectivity]):
     """Dijkstra's shortest path. Paths pack as a maximum flow."""
 
     name = "shortest-path"
@@ -24,11 +23,11 @@ class ShortestPath(cutwise.ClutterOptimizer):
     accepts = "path sets of two-terminal networks"
     reference = "Zemel (1980), case a"
 
-    def declines(self, problem: Problem) -> str | None:
+    def declines(self, problem: Problem[cutwise.Connectivity]) -> str | None:
         fits = problem.side == Side.PATHS and is_two_terminal(problem.system)
         return None if fits else f"it takes {self.accepts}"
 
-    def pricer(self, system: Any, side: Side) -> cutwise.Pricer:
+    def pricer(self, system: cutwise.Connectivity, side: Side) -> cutwise.Pricer:
         graph = digraph(system)
         source, target = graph.entry[system.terminals[0]], graph.exit[system.terminals[1]]
 
@@ -38,7 +37,7 @@ class ShortestPath(cutwise.ClutterOptimizer):
 
         return lambda weights: [with_floor(varied(shortest, weights, 8), weights)]
 
-    def pack(self, system: Any, side: Side, capacities: Weights) -> Packing:
+    def pack(self, system: cutwise.Connectivity, side: Side, capacities: Weights) -> Packing:
         graph = digraph(system)
         source, target = graph.entry[system.terminals[0]], graph.exit[system.terminals[1]]
         network = FlowNetwork(graph.size, graph.arcs)
@@ -79,5 +78,5 @@ def _decompose(
 
 
 @cutwise.hookimpl
-def cutwise_clutter_optimizers() -> list[type[cutwise.ClutterOptimizer]]:
+def cutwise_clutter_optimizers() -> list[type[ShortestPath]]:
     return [ShortestPath]

@@ -1,7 +1,6 @@
 """Zemel's case d: the path sets of an undirected, all-terminal network."""
 
 from collections import Counter
-from typing import Any
 
 import attrs
 
@@ -17,7 +16,7 @@ Edges = list[tuple[int, int, str]]
 
 
 @attrs.frozen
-class SpanningTree(cutwise.ClutterOptimizer):
+class SpanningTree(cutwise.ClutterOptimizer[cutwise.Connectivity]):
     """Kruskal's minimum spanning tree. Trees pack up to the graph's strength.
 
     The strength is the least, over partitions of the nodes, of the capacity between parts divided
@@ -29,12 +28,12 @@ class SpanningTree(cutwise.ClutterOptimizer):
     accepts = "path sets of undirected, all-terminal networks whose edges fail"
     reference = "Zemel (1980), case d; Tutte (1961) and Nash-Williams (1961)"
 
-    def declines(self, problem: Problem) -> str | None:
-        system: Any = problem.system
+    def declines(self, problem: Problem[cutwise.Connectivity]) -> str | None:
+        system = problem.system
         fits = problem.side == Side.PATHS and is_spanning(system) and not system.directed
         return None if fits else f"it takes {self.accepts}"
 
-    def pricer(self, system: Any, side: Side) -> cutwise.Pricer:
+    def pricer(self, system: cutwise.Connectivity, side: Side) -> cutwise.Pricer:
         edges = plain_edges(system)
 
         def kruskal(weights: Weights) -> list[str]:
@@ -44,7 +43,7 @@ class SpanningTree(cutwise.ClutterOptimizer):
 
         return lambda weights: [with_floor(varied(kruskal, weights, 8), weights)]
 
-    def pack(self, system: Any, side: Side, capacities: Weights) -> Packing:
+    def pack(self, system: cutwise.Connectivity, side: Side, capacities: Weights) -> Packing:
         whole, _ = as_integers(capacities)
         edges, parts = plain_edges(system), len(system.nodes)
         while between := sum(whole[name] for _, _, name in edges):
@@ -112,5 +111,5 @@ def _draw(free: list[int], paid: list[Counter[int]], tail: int, head: int, short
 
 
 @cutwise.hookimpl
-def cutwise_clutter_optimizers() -> list[type[cutwise.ClutterOptimizer]]:
+def cutwise_clutter_optimizers() -> list[type[SpanningTree]]:
     return [SpanningTree]

@@ -14,7 +14,7 @@ from cutwise_plugins.engines.pricing import SetModel, varied
 
 
 @attrs.frozen
-class SteinerTree(cutwise.ClutterOptimizer):
+class SteinerTree(cutwise.ClutterOptimizer[cutwise.Connectivity]):
     """The lightest Steiner tree: by joining nearest terminals, then exactly by CP-SAT.
 
     The exact model sends a unit of flow to each terminal. It also serves directed networks and
@@ -26,11 +26,10 @@ class SteinerTree(cutwise.ClutterOptimizer):
     accepts = "path sets of k-terminal, rooted and all-terminal networks"
     reference = "Zemel (1980), case f; Takahashi and Matsuyama (1980); Wong (1984)"
 
-    def declines(self, problem: Problem) -> str | None:
-        fits = problem.side == Side.PATHS and isinstance(problem.system, cutwise.Connectivity)
-        return None if fits else f"it takes {self.accepts}"
+    def declines(self, problem: Problem[cutwise.Connectivity]) -> str | None:
+        return None if problem.side == Side.PATHS else f"it takes {self.accepts}"
 
-    def pricer(self, system: Any, side: Side) -> cutwise.Pricer:
+    def pricer(self, system: cutwise.Connectivity, side: Side) -> cutwise.Pricer:
         graph, exact = digraph(system), list[SetModel]()
         roots = cycle(system.terminals if system.mutual else system.terminals[:1])
 
@@ -82,5 +81,5 @@ def _flow_model(system: Any, graph: Digraph) -> SetModel:
 
 
 @cutwise.hookimpl
-def cutwise_clutter_optimizers() -> list[type[cutwise.ClutterOptimizer]]:
+def cutwise_clutter_optimizers() -> list[type[SteinerTree]]:
     return [SteinerTree]

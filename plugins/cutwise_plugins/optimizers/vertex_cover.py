@@ -1,17 +1,16 @@
 """Zemel's case i: no edge may be down together with both its ends."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import attrs
 
 import cutwise
-from cutwise import Offer, Problem, Side, Weights
+from cutwise import Offer, Side, Weights
 from cutwise_plugins.engines.pricing import SetModel, heaviest_first, scan, varied
 
 
 @attrs.frozen
-class VertexCover(cutwise.ClutterOptimizer):
+class VertexCover(cutwise.ClutterOptimizer[cutwise.Survivability]):
     """The lightest vertex cover in which an edge may also cover itself.
 
     Local search moves one node at a time, and CP-SAT settles the rest. A cut set is just an edge
@@ -23,11 +22,7 @@ class VertexCover(cutwise.ClutterOptimizer):
     accepts = "survivability networks"
     reference = "Zemel (1980), case i"
 
-    def declines(self, problem: Problem) -> str | None:
-        fits = isinstance(problem.system, cutwise.Survivability)
-        return None if fits else f"it takes {self.accepts}"
-
-    def pricer(self, system: Any, side: Side) -> cutwise.Pricer:
+    def pricer(self, system: cutwise.Survivability, side: Side) -> cutwise.Pricer:
         if side == Side.CUTS:
             return scan(system.sets)
         exact = list[SetModel]()
@@ -66,5 +61,5 @@ def _local_cover(around: dict[str, list[tuple[str, str]]], weights: Weights) -> 
 
 
 @cutwise.hookimpl
-def cutwise_clutter_optimizers() -> list[type[cutwise.ClutterOptimizer]]:
+def cutwise_clutter_optimizers() -> list[type[VertexCover]]:
     return [VertexCover]

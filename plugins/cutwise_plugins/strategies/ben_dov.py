@@ -2,18 +2,17 @@
 
 from bisect import bisect_left
 from itertools import accumulate
-from typing import Any
 
 import attrs
 
 import cutwise
 from cutwise import Policy, Problem, State
 from cutwise_plugins.strategies.orders.blocks import singles
-from cutwise_plugins.strategies.orders.precedence import is_free, refuse_unless_voting
+from cutwise_plugins.strategies.orders.precedence import is_free, refuse_negative_costs
 
 
 @attrs.frozen
-class BenDov(cutwise.InspectionStrategy):
+class BenDov(cutwise.InspectionStrategy[cutwise.KOutOfN]):
     """Tests a component among both the k best by c/p and the n - k + 1 best by c/q.
 
     Any such choice is optimal. Taking the best by c/p leaves only O(nk) states.
@@ -24,14 +23,14 @@ class BenDov(cutwise.InspectionStrategy):
     accepts = "k-out-of-n systems without precedence"
     reference = "Ben-Dov (1981); Chang, Shi and Fuchs (1990)"
 
-    def declines(self, problem: Problem) -> str | None:
+    def declines(self, problem: Problem[cutwise.KOutOfN]) -> str | None:
         free = is_free(problem.system)
-        return refuse_unless_voting(problem.system) if free else "it cannot honour `after`"
+        return refuse_negative_costs(problem.system) if free else "it cannot honour `after`"
 
-    def is_exact(self, problem: Problem) -> bool:
+    def is_exact(self, problem: Problem[cutwise.KOutOfN]) -> bool:
         return True
 
-    def policy(self, system: Any) -> Policy:
+    def policy(self, system: cutwise.KOutOfN) -> Policy:
         names = list(system.components)
         by_success, by_failure = (
             [b.first for b in sorted(singles(system, f))] for f in (False, True)
@@ -46,11 +45,11 @@ class BenDov(cutwise.InspectionStrategy):
             end = bisect_left(best_q, spare, key=lambda prefix: (prefix & untested).bit_count())
             # The first of these by c/p is among the k best, since the two sets must overlap.
             doubtful = best_q[end] & untested
-            return names[by_success[bisect_left(best_p, 1, key=doubtful.__and__)]]  # type: ignore[no-any-return]
+            return names[by_success[bisect_left(best_p, 1, key=doubtful.__and__)]]
 
         return choose
 
 
 @cutwise.hookimpl
-def cutwise_inspection_strategies() -> list[type[cutwise.InspectionStrategy]]:
+def cutwise_inspection_strategies() -> list[type[BenDov]]:
     return [BenDov]

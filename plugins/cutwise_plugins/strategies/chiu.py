@@ -1,7 +1,6 @@
 """k-out-of-n systems under parallel chains of constraints."""
 
 import math
-from typing import Any
 
 import attrs
 
@@ -12,12 +11,12 @@ from cutwise_plugins.strategies.orders.intersecting import Intersection
 from cutwise_plugins.strategies.orders.precedence import (
     Precedence,
     is_series_or_parallel,
-    refuse_unless_voting,
+    refuse_negative_costs,
 )
 
 
 @attrs.frozen
-class Chiu(cutwise.InspectionStrategy):
+class Chiu(cutwise.InspectionStrategy[cutwise.KOutOfN]):
     """Splits each chain into R-blocks and S-blocks, and intersects the two orders.
 
     It is proved optimal if, in both orders, no member of a block would rather go before an earlier
@@ -29,14 +28,14 @@ class Chiu(cutwise.InspectionStrategy):
     accepts = "k-out-of-n systems whose constraints form chains"
     reference = "Chiu, Cox and Sun (1999); Tanrıverdi (2008), section 3.3"
 
-    def declines(self, problem: Problem) -> str | None:
+    def declines(self, problem: Problem[cutwise.KOutOfN]) -> str | None:
         precedence = Precedence(problem.system)
         chains = precedence.is_out_tree(precedence.order) and precedence.is_in_tree(
             precedence.order
         )
-        return refuse_unless_voting(problem.system) if chains else "the constraints are not chains"
+        return refuse_negative_costs(problem.system) if chains else "the constraints are not chains"
 
-    def is_exact(self, problem: Problem) -> bool:
+    def is_exact(self, problem: Problem[cutwise.KOutOfN]) -> bool:
         system, chains = problem.system, Precedence(problem.system).groups
         if is_series_or_parallel(system) or len(chains) in (1, len(system.components)):
             return True
@@ -44,10 +43,10 @@ class Chiu(cutwise.InspectionStrategy):
         uncertain = all(part.p and part.q for part in system.components.values())
         return uncertain and all(_is_stable(chains, singles(system, s)) for s in (True, False))
 
-    def rank_for(self, problem: Problem) -> int | None:
+    def rank_for(self, problem: Problem[cutwise.KOutOfN]) -> int | None:
         return self.rank if self.is_exact(problem) else None
 
-    def policy(self, system: Any) -> Policy:
+    def policy(self, system: cutwise.KOutOfN) -> Policy:
         return Intersection(system, by_chains=True).policy(next)
 
 
@@ -66,5 +65,5 @@ def _is_stable(chains: list[list[int]], alone: list[Block]) -> bool:
 
 
 @cutwise.hookimpl
-def cutwise_inspection_strategies() -> list[type[cutwise.InspectionStrategy]]:
+def cutwise_inspection_strategies() -> list[type[Chiu]]:
     return [Chiu]

@@ -1,7 +1,5 @@
 """Series and parallel systems under a forest of constraints."""
 
-from typing import Any
-
 import attrs
 
 import cutwise
@@ -11,7 +9,7 @@ from cutwise_plugins.strategies.orders.precedence import Precedence, is_series_o
 
 
 @attrs.frozen
-class Garey(cutwise.InspectionStrategy):
+class Garey(cutwise.InspectionStrategy[cutwise.KOutOfN]):
     """Reduces each tree of constraints to blocks, and tests the blocks by rising ratio.
 
     It is optimal, takes O(n log n), and allows negative costs.
@@ -22,19 +20,19 @@ class Garey(cutwise.InspectionStrategy):
     accepts = "series and parallel systems whose constraints form out-trees and in-trees"
     reference = "Garey (1973)"
 
-    def declines(self, problem: Problem) -> str | None:
+    def declines(self, problem: Problem[cutwise.KOutOfN]) -> str | None:
         fits = is_series_or_parallel(problem.system) and Precedence(problem.system).is_forest()
         return None if fits else f"it takes {self.accepts}"
 
-    def is_exact(self, problem: Problem) -> bool:
+    def is_exact(self, problem: Problem[cutwise.KOutOfN]) -> bool:
         return True
 
-    def policy(self, system: Any) -> FixedOrder:
+    def policy(self, system: cutwise.KOutOfN) -> FixedOrder:
         precedence, alone = Precedence(system), singles(system, seek_failure=system.k > 1)
         runs = [run for tree in precedence.groups for run in tree_runs(precedence, tree, alone)]
         return FixedOrder(precedence.names[i] for i in in_order(runs))
 
 
 @cutwise.hookimpl
-def cutwise_inspection_strategies() -> list[type[cutwise.InspectionStrategy]]:
+def cutwise_inspection_strategies() -> list[type[Garey]]:
     return [Garey]

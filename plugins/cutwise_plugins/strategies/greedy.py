@@ -70,5 +70,5 @@ class _Proofs:
 
 
 @cutwise.hookimpl
-def cutwise_inspection_strategies() -> list[type[cutwise.InspectionStrategy]]:
+def cutwise_inspection_strategies() -> list[type[Greedy]]:
     return [Greedy]

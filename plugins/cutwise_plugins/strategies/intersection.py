@@ -14,12 +14,12 @@ from cutwise_plugins.strategies.orders.precedence import (
     Precedence,
     is_free,
     is_series_or_parallel,
-    refuse_unless_voting,
+    refuse_negative_costs,
 )
 
 
 @attrs.frozen
-class Intersection(cutwise.InspectionStrategy):
+class Intersection(cutwise.InspectionStrategy[cutwise.KOutOfN]):
     """Tests a component early in both the R order and the S order of what is left.
 
     `select` chooses among several: by least sum of places, by least c/p, or by one random ranking
@@ -39,17 +39,17 @@ class Intersection(cutwise.InspectionStrategy):
     )
     seed: int = 0
 
-    def declines(self, problem: Problem) -> str | None:
+    def declines(self, problem: Problem[cutwise.KOutOfN]) -> str | None:
         if Precedence(problem.system).is_forest():
-            return refuse_unless_voting(problem.system)
+            return refuse_negative_costs(problem.system)
         return "the constraints are not out-trees and in-trees. Try lookahead"
 
-    def is_exact(self, problem: Problem) -> bool:
+    def is_exact(self, problem: Problem[cutwise.KOutOfN]) -> bool:
         return is_free(problem.system) or (
             is_series_or_parallel(problem.system) and self.blocks == "garey"
         )
 
-    def policy(self, system: Any) -> Policy:
+    def policy(self, system: cutwise.KOutOfN) -> Policy:
         rule = intersecting.Intersection(system, by_chains=self.blocks == "chiu")
         if self.select == "min-index":
             return rule.policy(next)
@@ -60,5 +60,5 @@ class Intersection(cutwise.InspectionStrategy):
 
 
 @cutwise.hookimpl
-def cutwise_inspection_strategies() -> list[type[cutwise.InspectionStrategy]]:
+def cutwise_inspection_strategies() -> list[type[Intersection]]:
     return [Intersection]

@@ -2,21 +2,20 @@
 
 import math
 from contextlib import suppress
-from typing import Any
 
 import attrs
 
 import cutwise
 from cutwise import Policy, Problem, State
 from cutwise_plugins.strategies.orders.intersecting import Intersection
-from cutwise_plugins.strategies.orders.precedence import refuse_unless_voting
+from cutwise_plugins.strategies.orders.precedence import refuse_negative_costs
 
 _DOUBT = 0.1  # a test this many mean costs worse than the best gets 1/e of its attention
 _FAINT = 1e-5  # a smaller claim is not worth a test
 
 
 @attrs.frozen
-class Lookahead(cutwise.InspectionStrategy):
+class Lookahead(cutwise.InspectionStrategy[cutwise.KOutOfN]):
     """Finds the best policy among a few tests per state, adding more while `max_states` lasts.
 
     Every state starts with the intersection rule's choice, so the result is never worse than that
@@ -28,10 +27,10 @@ class Lookahead(cutwise.InspectionStrategy):
     accepts = "k-out-of-n systems under any constraints"
     max_states: int = attrs.field(default=60_000, validator=attrs.validators.gt(0))
 
-    def declines(self, problem: Problem) -> str | None:
-        return refuse_unless_voting(problem.system)
+    def declines(self, problem: Problem[cutwise.KOutOfN]) -> str | None:
+        return refuse_negative_costs(problem.system)
 
-    def policy(self, system: Any) -> Policy:
+    def policy(self, system: cutwise.KOutOfN) -> Policy:
         rule = Intersection(system)
         fallback, table = rule.policy(next), dict[tuple[int, int | None], str]()
         with suppress(cutwise.TimeUp, _Full):
@@ -137,5 +136,5 @@ class _Search:
 
 
 @cutwise.hookimpl
-def cutwise_inspection_strategies() -> list[type[cutwise.InspectionStrategy]]:
+def cutwise_inspection_strategies() -> list[type[Lookahead]]:
     return [Lookahead]

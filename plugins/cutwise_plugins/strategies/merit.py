@@ -5,11 +5,11 @@ import attrs
 import cutwise
 from cutwise import Policy, Problem, State
 from cutwise_plugins.strategies.orders.blocks import ratio
-from cutwise_plugins.strategies.orders.precedence import refuse_unless_voting
+from cutwise_plugins.strategies.orders.precedence import refuse_negative_costs
 
 
 @attrs.frozen
-class Merit(cutwise.InspectionStrategy):
+class Merit(cutwise.InspectionStrategy[cutwise.KOutOfN]):
     """Tests the available component of least merit, which favours the nearer verdict.
 
     The merit is min(c/p * k/(n-k+1), c/q * (n-k+1)/k), for the k and n that remain.
@@ -19,10 +19,10 @@ class Merit(cutwise.InspectionStrategy):
     accepts = "k-out-of-n systems"
     reference = "Tanrıverdi (2008), section 3.4.2"
 
-    def declines(self, problem: Problem) -> str | None:
-        return refuse_unless_voting(problem.system)
+    def declines(self, problem: Problem[cutwise.KOutOfN]) -> str | None:
+        return refuse_negative_costs(problem.system)
 
-    def policy(self, system: cutwise.System) -> Policy:
+    def policy(self, system: cutwise.KOutOfN) -> Policy:
         by_p = {name: ratio(part.cost or 0.0, part.p) for name, part in system.components.items()}
         by_q = {name: ratio(part.cost or 0.0, part.q) for name, part in system.components.items()}
 
@@ -37,5 +37,5 @@ class Merit(cutwise.InspectionStrategy):
 
 
 @cutwise.hookimpl
-def cutwise_inspection_strategies() -> list[type[cutwise.InspectionStrategy]]:
+def cutwise_inspection_strategies() -> list[type[Merit]]:
     return [Merit]

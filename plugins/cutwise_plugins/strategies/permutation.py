@@ -9,7 +9,7 @@ from cutwise_plugins.strategies.orders.precedence import Precedence
 
 
 @attrs.frozen
-class Permutation(cutwise.InspectionStrategy):
+class Permutation(cutwise.InspectionStrategy[cutwise.KOutOfN]):
     """One order whatever the results: the available component of least c/p, or least cost."""
 
     name = "permutation"
@@ -18,11 +18,11 @@ class Permutation(cutwise.InspectionStrategy):
     reference = "Tanrıverdi (2008), section 3.4.3"
     key: Key = attrs.field(default="ratio", validator=attrs.validators.in_(("ratio", "cost")))
 
-    def policy(self, system: cutwise.System) -> FixedOrder:
+    def policy(self, system: cutwise.KOutOfN) -> FixedOrder:
         precedence = Precedence(system)
         return FixedOrder(precedence.names[i] for i in greedy_order(system, precedence, self.key))
 
 
 @cutwise.hookimpl
-def cutwise_inspection_strategies() -> list[type[cutwise.InspectionStrategy]]:
+def cutwise_inspection_strategies() -> list[type[Permutation]]:
     return [Permutation]

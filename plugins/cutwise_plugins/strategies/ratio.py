@@ -1,7 +1,5 @@
 """Series and parallel systems without precedence."""
 
-from typing import Any
-
 import attrs
 
 import cutwise
@@ -11,7 +9,7 @@ from cutwise_plugins.strategies.orders.precedence import is_free, is_series_or_p
 
 
 @attrs.frozen
-class Ratio(cutwise.InspectionStrategy):
+class Ratio(cutwise.InspectionStrategy[cutwise.KOutOfN]):
     """Tests by rising c/p if one success is enough, and by rising c/q if one failure is."""
 
     name = "ratio"
@@ -19,18 +17,18 @@ class Ratio(cutwise.InspectionStrategy):
     accepts = "series and parallel systems without precedence"
     reference = "Butterworth (1972); Tanrıverdi (2008), section 3.1"
 
-    def declines(self, problem: Problem) -> str | None:
+    def declines(self, problem: Problem[cutwise.KOutOfN]) -> str | None:
         fits = is_series_or_parallel(problem.system) and is_free(problem.system)
         return None if fits else f"it takes {self.accepts}"
 
-    def is_exact(self, problem: Problem) -> bool:
+    def is_exact(self, problem: Problem[cutwise.KOutOfN]) -> bool:
         return True
 
-    def policy(self, system: Any) -> FixedOrder:
+    def policy(self, system: cutwise.KOutOfN) -> FixedOrder:
         names = list(system.components)
         return FixedOrder(names[block.first] for block in sorted(singles(system, system.k > 1)))
 
 
 @cutwise.hookimpl
-def cutwise_inspection_strategies() -> list[type[cutwise.InspectionStrategy]]:
+def cutwise_inspection_strategies() -> list[type[Ratio]]:
     return [Ratio]

@@ -84,8 +84,10 @@ class _Table:
                 if 2 * len(self._nodes) > size:
                     return False
                 self._grow(2 * len(self._nodes))
-            tables = (self._nodes, self._buckets, self._cache, self._stack, self._status)
-            kernel.run(self._program, self._results, *tables, kernel.run.quantum)
+            tables = kernel.Tables(
+                self._nodes, self._buckets, self._cache, self._stack, self._status
+            )
+            kernel.run(self._program, self._results, tables, kernel.run.quantum)
         return True
 
     def _grow(self, size: int) -> None:

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import Any
 
 import cutwise
 from cutwise import Side
@@ -47,7 +46,7 @@ class Circuit:
         wires = list(inputs)
         return self.gate(k if side == self._side else len(wires) - k + 1, wires)
 
-    def _add(self, system: Any) -> int:
+    def _add(self, system: cutwise.System) -> int:
         if isinstance(system, cutwise.FaultTree):
             wires = {name: self._wire[name] for name in system.components}
             for name, (k, inputs) in system.gates.items():

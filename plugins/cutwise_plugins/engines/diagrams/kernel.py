@@ -1,12 +1,24 @@
 """Compiled decision diagrams. Nodes 0 and 1 are the constants, and children precede parents."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from cutwise_plugins.engines.compilation import Array, Kernel
 
 LEVEL, LOW, HIGH, NEXT = range(4)
 AND, OR, MINIMAL = 1, 2, 3
+OPERATION, FIRST, SECOND, VARIABLE = range(4)  # the columns of a program
+F, G, RESULT, TAG = range(4)  # of the stack, whose tag is a level, and the cache, an operation
 COUNT, LINE, DEPTH, LEFT, RIGHT = range(5)
+
+
+class Tables(NamedTuple):
+    nodes: Array
+    buckets: Array
+    cache: Array
+    stack: Array
+    status: Array
 
 
 def spread(a: int, b: int, c: int, size: int) -> int:
@@ -35,8 +47,8 @@ def known(cache: Array, operation: int, f: int, g: int) -> int:
     elif f <= 1 or f == g:
         return f if (f == 0) == (operation == AND) else g
     at = spread(f, g, operation, len(cache))
-    hit = cache[at, 0] == f and cache[at, 1] == g and cache[at, 2] == operation
-    return cache[at, 3] if hit else -1
+    hit = cache[at, F] == f and cache[at, G] == g and cache[at, TAG] == operation
+    return cache[at, RESULT] if hit else -1
 
 
 def branch(nodes: Array, operation: int, node: int, level: int, way: int) -> int:
@@ -46,51 +58,47 @@ def branch(nodes: Array, operation: int, node: int, level: int, way: int) -> int
 
 
 @Kernel
-def run(
-    program: Array,
-    results: Array,
-    nodes: Array,
-    buckets: Array,
-    cache: Array,
-    stack: Array,
-    status: Array,
-    steps: int,
-) -> None:
+def run(program: Array, results: Array, tables: Tables, steps: int) -> None:
     """Run lines (operation, a, b, level) until they, the steps or the free nodes run out.
 
     Line i sets results[i + 2] from results[a] and results[b]. AND and OR combine functions.
     MINIMAL works on families of sets: it gives a's sets, and those of b that are not among them
     with the level's variable added. From results 0 and 1 that is the variable itself.
     """
+    nodes, buckets, cache, stack, status = tables
     line, depth, f, g = status[LINE], status[DEPTH], status[LEFT], status[RIGHT]
     while line < len(program) and steps > 0 and status[COUNT] + len(stack) < len(nodes):
-        operation, steps = program[line, 0], steps - 1
+        operation, steps = program[line, OPERATION], steps - 1
         if depth == 0:
-            f, g = results[program[line, 2]], results[program[line, 1]]
+            f, g = results[program[line, SECOND]], results[program[line, FIRST]]
         if operation != MINIMAL and f > g:
             f, g = g, f
         result, way = known(cache, operation, f, g), HIGH
         if result < 0:
-            stack[depth, 0], stack[depth, 1], stack[depth, 2] = f, g, -1
-            stack[depth, 3] = min(nodes[f, LEVEL], nodes[g, LEVEL])
+            stack[depth, F], stack[depth, G], stack[depth, RESULT] = f, g, -1
+            stack[depth, TAG] = min(nodes[f, LEVEL], nodes[g, LEVEL])
             depth, way = depth + 1, LOW
-        while way == HIGH and depth and stack[depth - 1, 2] >= 0:
+        while way == HIGH and depth and stack[depth - 1, RESULT] >= 0:
             depth -= 1
-            f, g, low = stack[depth, 0], stack[depth, 1], stack[depth, 2]
+            f, g, low = stack[depth, F], stack[depth, G], stack[depth, RESULT]
             if result == (0 if operation == MINIMAL else low):
                 result = low
             else:
-                result = make(nodes, buckets, status, stack[depth, 3], low, result)
+                result = make(nodes, buckets, status, stack[depth, TAG], low, result)
             at = spread(f, g, operation, len(cache))
-            cache[at, 0], cache[at, 1], cache[at, 2], cache[at, 3] = f, g, operation, result
+            cache[at, F], cache[at, G], cache[at, TAG], cache[at, RESULT] = f, g, operation, result
         if depth:
-            stack[depth - 1, 2] = result
-            f = branch(nodes, operation, stack[depth - 1, 0], stack[depth - 1, 3], way)
-            g = branch(nodes, operation, stack[depth - 1, 1], stack[depth - 1, 3], way)
+            stack[depth - 1, RESULT] = result
+            f = branch(nodes, operation, stack[depth - 1, F], stack[depth - 1, TAG], way)
+            g = branch(nodes, operation, stack[depth - 1, G], stack[depth - 1, TAG], way)
             continue
         if operation == MINIMAL:
-            low = results[program[line, 1]]
-            result = make(nodes, buckets, status, program[line, 3], low, result) if result else low
+            low = results[program[line, FIRST]]
+            result = (
+                make(nodes, buckets, status, program[line, VARIABLE], low, result)
+                if result
+                else low
+            )
         results[line + 2], line = result, line + 1
     status[LINE], status[DEPTH], status[LEFT], status[RIGHT] = line, depth, f, g
 

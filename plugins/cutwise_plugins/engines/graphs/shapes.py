@@ -1,7 +1,6 @@
 """What sort of network a system is."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import cutwise
 
@@ -28,8 +27,8 @@ def is_spanning(system: cutwise.System) -> bool:
     )
 
 
-def has_node_cuts(problem: cutwise.Problem) -> bool:
-    system: Any = problem.system
+def has_node_cuts(problem: cutwise.Problem[cutwise.Connectivity]) -> bool:
+    system = problem.system
     return (
         problem.side == cutwise.Side.CUTS and is_two_terminal(system) and system.failing != "edges"
     )

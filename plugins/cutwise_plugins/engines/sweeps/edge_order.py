@@ -57,7 +57,7 @@ def sweep(system: cutwise.Network) -> list[Any]:
     for (a, b), (_, chain) in zip(ends, chains, strict=True):
         early, late = sorted((a, b), key=place.__getitem__)
         ordered.append(
-            ((place[late], done_at[early], place[early]), chain[:: 1 if early == a else -1])
+            ((place[late], done_at[early], place[early]), chain if early == a else chain[::-1])
         )
     return [edge for _, chain in sorted(ordered, key=lambda pair: pair[0]) for edge in chain]
 

@@ -5,6 +5,8 @@ PIVOT to the source's side. A pivot that has had its turn is FIXED for the child
 cut comes twice and no table of earlier cuts is kept.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from cutwise_plugins.engines.compilation import Array, Kernel, bit, lowest
@@ -19,6 +21,17 @@ from cutwise_plugins.enumerators.bitsets.flow_kernel import (
 FAR, FIXED, PIVOTS, NEAR = range(4)
 REGION, SEEN, TOUCHED, PENDING = range(4)
 BONDS, ONE_WAY_BONDS, SEPARATORS = range(3)
+
+
+class Search(NamedTuple):
+    mode: int
+    stack: Array  # by depth, the sets FAR, FIXED, PIVOTS and NEAR
+    held: Array
+    arcs: Array
+    ends: Array
+    work: Array  # the sets REGION, SEEN, TOUCHED and PENDING
+    flows: Flows
+    weights: Array
 
 
 def flood(arcs: Array, work: Array) -> None:
@@ -108,24 +121,12 @@ def write_bond(mode: int, at: int, held: Array, ends: Array, work: Array, cut: A
 
 
 @Kernel
-def search(
-    mode: int,
-    at: int,
-    stack: Array,
-    held: Array,
-    arcs: Array,
-    ends: Array,
-    work: Array,
-    flows: Flows,
-    weights: Array,
-    budget: float,
-    found: Array,
-    steps: int,
-) -> tuple[int, int]:
+def search(state: Search, at: int, budget: float, found: Array, steps: int) -> tuple[int, int]:
     """Go on from depth `at`. Return the new depth, -1 when done, and how many rows were filled.
 
     stack[0] is not a cut: its PIVOTS are the sources to try, and its NEAR holds the targets.
     """
+    mode, stack, held, arcs, ends, work, flows, weights = state
     count = 0
     while at >= 0 and count < len(found) and steps > 0:
         i = 0

@@ -69,13 +69,14 @@ class CutSearch:
         costs = np.array([*(weights[name] for name in self._names), math.inf])
         flows = self._flows(costs if self._budget < math.inf else None)
         effort = words * words + len(flows.head) // 8  # of one step
+        state = kernel.Search(self._mode, stack, held, self._arcs, self._ends, work, flows, costs)
         at = 0
         while at >= 0:
-            found = np.empty((rows, cut_words), np.int64)
-            state = (self._mode, at, stack, held, self._arcs, self._ends, work, flows, costs)
-            at, count = kernel.search(
-                *state, self._budget, found, 1 + kernel.search.quantum // effort
+            found, steps = (
+                np.empty((rows, cut_words), np.int64),
+                1 + kernel.search.quantum // effort,
             )
+            at, count = kernel.search(state, at, self._budget, found, steps)
             if count:
                 yield found[:count].view(np.uint64)
 

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
 
 import attrs
 import numpy as np
@@ -20,7 +19,7 @@ Layer = tuple[Array, Array]  # for each state and choice: the next state, and th
 
 
 @attrs.frozen
-class Frontier(cutwise.CutsetEnumerator):
+class Frontier(cutwise.CutsetEnumerator[cutwise.Connectivity]):
     """Counts cuts by order, with a dynamic programme over a searched-for order of the edges.
 
     It sweeps the network, putting each node on a side. Partial cuts that look alike on the frontier
@@ -33,17 +32,19 @@ class Frontier(cutwise.CutsetEnumerator):
     reference = "Kawahara, Inoue, Iwashita and Minato (2017)"
     memory: int = attrs.field(default=3000, validator=attrs.validators.gt(0))
 
-    def declines(self, problem: Problem) -> str | None:
-        system: Any = problem.system
-        fits = isinstance(system, cutwise.Connectivity) and not system.directed
+    def declines(self, problem: Problem[cutwise.Connectivity]) -> str | None:
+        system = problem.system
+        fits = not system.directed
         fits = fits and (system.failing == "edges" or is_two_terminal(system))
         return None if fits and problem.side == Side.CUTS else f"it takes {self.accepts}"
 
-    def rank_for(self, problem: Problem) -> int | None:
+    def rank_for(self, problem: Problem[cutwise.Connectivity]) -> int | None:
         few = problem.max_order is not None and problem.max_order <= 4  # quicker to list
         return 30 if few else self.rank
 
-    def count(self, system: Any, side: Side, max_order: int | None) -> Counter[int]:
+    def count(
+        self, system: cutwise.Connectivity, side: Side, max_order: int | None
+    ) -> Counter[int]:
         layers, used = [], 0
         for layer in _layers(system):
             layers.append(layer)
@@ -115,5 +116,5 @@ def _total(layers: list[Layer], bits: int, mask: int) -> int:
 
 
 @cutwise.hookimpl
-def cutwise_cutset_enumerators() -> list[type[cutwise.CutsetEnumerator]]:
+def cutwise_cutset_enumerators() -> list[type[Frontier]]:
     return [Frontier]

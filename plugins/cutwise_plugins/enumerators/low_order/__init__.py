@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from itertools import product
-from typing import Any
 
 import attrs
 
@@ -16,7 +15,7 @@ from cutwise_plugins.enumerators.low_order.two_paths import pair_cuts
 
 
 @attrs.frozen
-class LowOrder(cutwise.CutsetEnumerator):
+class LowOrder(cutwise.CutsetEnumerator[cutwise.Connectivity]):
     """Single points of failure and pairs, with no search, in time linear in the network.
 
     Undirected edge cuts are read off a depth-first tree. Other two-terminal cuts are read off the
@@ -31,29 +30,29 @@ class LowOrder(cutwise.CutsetEnumerator):
     )
     reference = "Tarjan (1974); Picard and Queyranne (1980)"
 
-    def declines(self, problem: Problem) -> str | None:
+    def declines(self, problem: Problem[cutwise.Connectivity]) -> str | None:
         system, order = problem.system, problem.max_order
         if problem.side != Side.CUTS or not (is_two_terminal(system) or _has_classes(system)):
             return f"it takes {self.accepts}"
         return None if order is not None and order <= 2 else "it needs --max-order 2 or less"
 
-    def cutsets(self, system: Any, max_order: int | None) -> Iterator[frozenset[str]]:
+    def cutsets(
+        self, system: cutwise.Connectivity, max_order: int | None
+    ) -> Iterator[frozenset[str]]:
         for choice in _choices(system, max_order or 0):
             yield from map(frozenset, product(*choice))
 
-    def count(self, system: Any, side: Side, max_order: int | None) -> dict[int, int]:
+    def count(
+        self, system: cutwise.Connectivity, side: Side, max_order: int | None
+    ) -> dict[int, int]:
         counts = Counter[int]()
         for choice in _choices(system, max_order or 0):
             counts[len(choice)] += math.prod(map(len, choice))
         return counts
 
 
-def _has_classes(system: cutwise.System) -> bool:
-    return (
-        isinstance(system, cutwise.Connectivity)
-        and not system.directed
-        and system.failing_nodes.issubset(system.terminals)
-    )
+def _has_classes(system: cutwise.Network) -> bool:
+    return not system.directed and system.failing_nodes.issubset(system.terminals)
 
 
 def _choices(system: cutwise.Network, max_order: int) -> Iterator[Choice]:
@@ -68,5 +67,5 @@ def _choices(system: cutwise.Network, max_order: int) -> Iterator[Choice]:
 
 
 @cutwise.hookimpl
-def cutwise_cutset_enumerators() -> list[type[cutwise.CutsetEnumerator]]:
+def cutwise_cutset_enumerators() -> list[type[LowOrder]]:
     return [LowOrder]

@@ -6,7 +6,6 @@ import sys
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import product
-from typing import Any
 
 import attrs
 import numpy as np
@@ -24,7 +23,7 @@ Choice = Sequence[list[str]]
 
 
 @attrs.frozen
-class PathBranching(cutwise.CutsetEnumerator):
+class PathBranching(cutwise.CutsetEnumerator[cutwise.Connectivity]):
     """Branches on where a shortest path is first cut, pruned by an incremental maximum flow.
 
     Components in series count as one until a cut is found. Most steps look only at their own
@@ -36,26 +35,29 @@ class PathBranching(cutwise.CutsetEnumerator):
     accepts = "cut sets of two-terminal, rooted, k-terminal and all-terminal networks"
     reference = "Provan and Shier (1996)"
 
-    def declines(self, problem: Problem) -> str | None:
-        fits = problem.side == Side.CUTS and isinstance(problem.system, cutwise.Connectivity)
-        return None if fits else f"it takes {self.accepts}"
+    def declines(self, problem: Problem[cutwise.Connectivity]) -> str | None:
+        return None if problem.side == Side.CUTS else f"it takes {self.accepts}"
 
-    def rank_for(self, problem: Problem) -> int | None:
+    def rank_for(self, problem: Problem[cutwise.Connectivity]) -> int | None:
         few = problem.goal == "top" or (problem.max_order or math.inf) <= _SMALL_ORDER
         return 8 if few and len(problem.system.components) >= _LARGE else self.rank
 
-    def cutsets(self, system: Any, max_order: int | None) -> Iterator[frozenset[str]]:
+    def cutsets(
+        self, system: cutwise.Connectivity, max_order: int | None
+    ) -> Iterator[frozenset[str]]:
         for choice in _Search(system).up_to(max_order):
             yield from map(frozenset, product(*choice))
 
-    def count(self, system: Any, side: Side, max_order: int | None) -> dict[int, int]:
+    def count(
+        self, system: cutwise.Connectivity, side: Side, max_order: int | None
+    ) -> dict[int, int]:
         counts = Counter[int]()
         for choice in _Search(system).up_to(max_order):
             counts[len(choice)] += math.prod(map(len, choice))
         return counts
 
     def lightest(
-        self, system: Any, side: Side, weights: Weights, count: int
+        self, system: cutwise.Connectivity, side: Side, weights: Weights, count: int
     ) -> Iterator[frozenset[str]]:
         """Widen a budget until it admits `count` cuts, then narrow it as lighter ones turn up."""
         search, budget = _Search(system), 0.0
@@ -133,5 +135,5 @@ class _Search:
 
 
 @cutwise.hookimpl
-def cutwise_cutset_enumerators() -> list[type[cutwise.CutsetEnumerator]]:
+def cutwise_cutset_enumerators() -> list[type[PathBranching]]:
     return [PathBranching]

@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Iterator
-from typing import Any
 
 import attrs
 import numpy as np
@@ -17,7 +16,7 @@ _NEGLIGIBLE = 1e-4  # of the most exposed node; safer ones get its absolute accu
 
 
 @attrs.frozen
-class Elimination(cutwise.ReliabilityEvaluator):
+class Elimination(cutwise.ReliabilityEvaluator[cutwise.Connectivity]):
     """Eliminates nodes by least fill, joining tables of how the rest are linked.
 
     Pairs of states less likely than a threshold are skipped, and their total widens the enclosure.
@@ -32,20 +31,18 @@ class Elimination(cutwise.ReliabilityEvaluator):
     work: float = attrs.field(default=2e9, validator=attrs.validators.gt(0))
     memory: int = attrs.field(default=900, validator=attrs.validators.gt(0))
 
-    def declines(self, problem: Problem) -> str | None:
-        fits = isinstance(problem.system, cutwise.Connectivity)
-        return None if fits else f"it takes {self.accepts}"
-
-    def is_exact(self, problem: Problem) -> bool:
+    def is_exact(self, problem: Problem[cutwise.Connectivity]) -> bool:
         return False
 
-    def rank_for(self, problem: Problem) -> int | None:
+    def rank_for(self, problem: Problem[cutwise.Connectivity]) -> int | None:
         return 5 if problem.goal == "per-node" or problem.tolerance else self.rank
 
-    def evaluate(self, system: Any, importance: bool) -> Evaluation:
+    def evaluate(self, system: cutwise.Connectivity, importance: bool) -> Evaluation:
         return deque(self.enclose(system, importance, 1e-6), maxlen=1)[0]
 
-    def enclose(self, system: Any, importance: bool, tolerance: float) -> Iterator[Evaluation]:
+    def enclose(
+        self, system: cutwise.Connectivity, importance: bool, tolerance: float
+    ) -> Iterator[Evaluation]:
         programme = Programme(system, "importance" if importance else "solve")
         whole, steps = programme.whole, [programme.whole, *programme.answers.values()]
 
@@ -56,7 +53,9 @@ class Elimination(cutwise.ReliabilityEvaluator):
             evaluation = _evaluation(found, whole)
             yield _with_importance(evaluation, programme, found) if importance else evaluation
 
-    def per_node(self, system: Any, tolerance: float) -> Iterator[dict[str, Evaluation]]:
+    def per_node(
+        self, system: cutwise.Connectivity, tolerance: float
+    ) -> Iterator[dict[str, Evaluation]]:
         programme = Programme(system, "per-node")
         steps = list(programme.answers.values())
         lonely = Evaluation(0.0, 1.0, enclosure=(1.0, 1.0))
@@ -101,5 +100,5 @@ def _with_importance(evaluation: Evaluation, programme: Programme, found: Pass) 
 
 
 @cutwise.hookimpl
-def cutwise_reliability_evaluators() -> list[type[cutwise.ReliabilityEvaluator]]:
+def cutwise_reliability_evaluators() -> list[type[Elimination]]:
     return [Elimination]

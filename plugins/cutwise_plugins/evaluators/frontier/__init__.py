@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -17,10 +17,11 @@ from cutwise_plugins.evaluators.frontier.reachability import Reach, with_arc, wi
 
 _DIRECTED_STATE_BYTES = 1500
 _ABUNDANT = 100_000
+Taken = cutwise.Connectivity | cutwise.AnyPair
 
 
 @attrs.frozen
-class Frontier(cutwise.ReliabilityEvaluator):
+class Frontier(cutwise.ReliabilityEvaluator[Taken]):
     """Sweeps the edges in a searched-for order, merging outcomes that link the frontier alike.
 
     One pass back gives every component's importance. `memory` is its budget in MiB.
@@ -32,16 +33,16 @@ class Frontier(cutwise.ReliabilityEvaluator):
     reference = "Sekine and Imai (1995); Hardy, Lucet and Limnios (2007)"
     memory: int = attrs.field(default=3000, validator=attrs.validators.gt(0))
 
-    def declines(self, problem: Problem) -> str | None:
-        system = problem.system
-        fits = isinstance(system, cutwise.AnyPair) and not system.directed
-        return (
-            None if fits or isinstance(system, cutwise.Connectivity) else f"it takes {self.accepts}"
-        )
+    def declines(self, problem: Problem[Taken]) -> str | None:
+        one_way_pairs = isinstance(problem.system, cutwise.AnyPair) and problem.system.directed
+        return f"it takes {self.accepts}" if one_way_pairs else None
 
-    def evaluate(self, system: Any, importance: bool) -> Evaluation:
+    def evaluate(self, system: Taken, importance: bool) -> Evaluation:
         steps = list(_steps(system))
-        layers = (_directed if system.directed else _undirected)(system, steps, self.memory)
+        if isinstance(system, cutwise.Connectivity) and system.directed:
+            layers = _directed(system, steps, self.memory)
+        else:
+            layers = _undirected(system, steps, self.memory)
         return evaluate_layers(system, layers, importance, self.memory)
 
 
@@ -136,5 +137,5 @@ def _decide(
 
 
 @cutwise.hookimpl
-def cutwise_reliability_evaluators() -> list[type[cutwise.ReliabilityEvaluator]]:
+def cutwise_reliability_evaluators() -> list[type[Frontier]]:
     return [Frontier]

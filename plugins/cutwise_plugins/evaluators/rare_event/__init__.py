@@ -2,7 +2,6 @@
 
 import math
 from contextlib import suppress
-from typing import Any
 
 import attrs
 import numpy as np
@@ -19,7 +18,7 @@ _BATCH = 300_000
 
 
 @attrs.frozen
-class RareEvent(cutwise.ReliabilityEvaluator):
+class RareEvent(cutwise.ReliabilityEvaluator[cutwise.Connectivity]):
     """Simulates repairs, leaves out those that would restore the network, and weighs the run.
 
     Some runs hold a likely cut down throughout. It stops after `samples` runs, or by default at a
@@ -38,14 +37,10 @@ class RareEvent(cutwise.ReliabilityEvaluator):
     )
     seed: int = attrs.field(default=0, validator=attrs.validators.ge(0))
 
-    def declines(self, problem: Problem) -> str | None:
-        fits = isinstance(problem.system, cutwise.Connectivity)
-        return None if fits else f"it takes {self.accepts}"
-
-    def is_exact(self, problem: Problem) -> bool:
+    def is_exact(self, problem: Problem[cutwise.Connectivity]) -> bool:
         return False
 
-    def evaluate(self, system: Any, importance: bool) -> Evaluation:
+    def evaluate(self, system: cutwise.Connectivity, importance: bool) -> Evaluation:
         arcs = arcs_of(system)
         proposals, chances = mixture(arcs)
         parts, size, effort = len(arcs.rate), arcs.first.shape[1] - 1, arcs.to.shape[1] + 50
@@ -94,5 +89,5 @@ def _is_precise(found: Evaluation) -> bool:
 
 
 @cutwise.hookimpl
-def cutwise_reliability_evaluators() -> list[type[cutwise.ReliabilityEvaluator]]:
+def cutwise_reliability_evaluators() -> list[type[RareEvent]]:
     return [RareEvent]

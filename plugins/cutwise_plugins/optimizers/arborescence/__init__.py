@@ -1,7 +1,5 @@
 """Zemel's case c: the path sets of a rooted, directed network."""
 
-from typing import Any
-
 import attrs
 
 import cutwise
@@ -12,7 +10,7 @@ from cutwise_plugins.optimizers.arborescence.edmonds import Branching
 
 
 @attrs.frozen
-class Arborescence(cutwise.ClutterOptimizer):
+class Arborescence(cutwise.ClutterOptimizer[cutwise.Connectivity]):
     """Edmonds' cheapest arborescence. Arborescences pack up to the least rooted cut."""
 
     name = "arborescence"
@@ -20,22 +18,22 @@ class Arborescence(cutwise.ClutterOptimizer):
     accepts = "path sets of rooted, directed networks whose edges fail"
     reference = "Zemel (1980), case c; Edmonds (1967, 1973)"
 
-    def declines(self, problem: Problem) -> str | None:
-        system: Any = problem.system
+    def declines(self, problem: Problem[cutwise.Connectivity]) -> str | None:
+        system = problem.system
         fits = is_spanning(system) and system.directed and not system.mutual
         return None if fits and problem.side == Side.PATHS else f"it takes {self.accepts}"
 
-    def pricer(self, system: Any, side: Side) -> cutwise.Pricer:
+    def pricer(self, system: cutwise.Connectivity, side: Side) -> cutwise.Pricer:
         def cheapest(weights: Weights) -> frozenset[str]:
             return Branching(system, weights).arborescence()
 
         return lambda weights: [with_floor(varied(cheapest, weights, 4), weights)]
 
-    def pack(self, system: Any, side: Side, capacities: Weights) -> Packing:
+    def pack(self, system: cutwise.Connectivity, side: Side, capacities: Weights) -> Packing:
         cutter = cutwise.select(cutwise.ClutterOptimizer, Problem(system, Side.CUTS))
         return Packing(dict.fromkeys(cutter.lightest(system, Side.CUTS, capacities), 1.0))
 
 
 @cutwise.hookimpl
-def cutwise_clutter_optimizers() -> list[type[cutwise.ClutterOptimizer]]:
+def cutwise_clutter_optimizers() -> list[type[Arborescence]]:
     return [Arborescence]

@@ -26,5 +26,5 @@ class HittingSet(cutwise.ClutterOptimizer):
 
 
 @cutwise.hookimpl
-def cutwise_clutter_optimizers() -> list[type[cutwise.ClutterOptimizer]]:
+def cutwise_clutter_optimizers() -> list[type[HittingSet]]:
     return [HittingSet]

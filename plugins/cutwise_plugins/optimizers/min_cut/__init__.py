@@ -24,7 +24,7 @@ _NESTED = 30
 
 
 @attrs.frozen
-class MinCut(cutwise.ClutterOptimizer):
+class MinCut(cutwise.ClutterOptimizer[cutwise.Connectivity]):
     """Minimum cuts by maximum flow: two-terminal, rooted, k-terminal and global.
 
     Two-terminal cuts pack along a shortest path's distance layers, and rooted cuts by the
@@ -37,11 +37,10 @@ class MinCut(cutwise.ClutterOptimizer):
     accepts = "cut sets of two-terminal, rooted, k-terminal and all-terminal networks"
     reference = "Zemel (1980), cases b, c, d and f"
 
-    def declines(self, problem: Problem) -> str | None:
-        fits = problem.side == Side.CUTS and isinstance(problem.system, cutwise.Connectivity)
-        return None if fits else f"it takes {self.accepts}"
+    def declines(self, problem: Problem[cutwise.Connectivity]) -> str | None:
+        return None if problem.side == Side.CUTS else f"it takes {self.accepts}"
 
-    def pricer(self, system: Any, side: Side) -> cutwise.Pricer:
+    def pricer(self, system: cutwise.Connectivity, side: Side) -> cutwise.Pricer:
         if is_spanning(system) and not system.directed:
             return partial(_price_global_cuts, system)
         graph = digraph(system)
@@ -65,7 +64,7 @@ class MinCut(cutwise.ClutterOptimizer):
 
         return price
 
-    def pack(self, system: Any, side: Side, capacities: Weights) -> Packing | None:
+    def pack(self, system: cutwise.Connectivity, side: Side, capacities: Weights) -> Packing | None:
         if is_two_terminal(system):
             graph = digraph(system)
             source, target = graph.entry[system.terminals[0]], graph.exit[system.terminals[1]]
@@ -139,5 +138,5 @@ def _layers(
 
 
 @cutwise.hookimpl
-def cutwise_clutter_optimizers() -> list[type[cutwise.ClutterOptimizer]]:
+def cutwise_clutter_optimizers() -> list[type[MinCut]]:
     return [MinCut]

@@ -1,13 +1,12 @@
 """The thesis's local search over fixed orders."""
 
 from contextlib import suppress
-from typing import Any
 
 import attrs
 import numpy as np
 
 import cutwise
-from cutwise import FixedOrder, Problem
+from cutwise import FixedOrder
 from cutwise_plugins.engines.compilation import Array
 from cutwise_plugins.strategies.hill_climb.swap_kernel import best_swap
 from cutwise_plugins.strategies.orders.fixed import Key, greedy_order
@@ -15,7 +14,7 @@ from cutwise_plugins.strategies.orders.precedence import Precedence
 
 
 @attrs.frozen
-class HillClimb(cutwise.InspectionStrategy):
+class HillClimb(cutwise.InspectionStrategy[cutwise.KOutOfN]):
     """Starts from `permutation`'s order, and makes the best feasible swap until none helps."""
 
     name = "hill-climb"
@@ -24,10 +23,7 @@ class HillClimb(cutwise.InspectionStrategy):
     reference = "Tanrıverdi (2008), section 3.4.4"
     key: Key = attrs.field(default="ratio", validator=attrs.validators.in_(("ratio", "cost")))
 
-    def declines(self, problem: Problem) -> str | None:
-        return None if isinstance(problem.system, cutwise.KOutOfN) else f"it takes {self.accepts}"
-
-    def policy(self, system: Any) -> FixedOrder:
+    def policy(self, system: cutwise.KOutOfN) -> FixedOrder:
         precedence = Precedence(system)
         order = np.array(greedy_order(system, precedence, self.key))
         tests = np.array([(part.cost, part.p, part.q) for part in system.components.values()])
@@ -55,5 +51,5 @@ def _best_swap(tests: Array, arcs: Array, k: int) -> tuple[float, int, int]:
 
 
 @cutwise.hookimpl
-def cutwise_inspection_strategies() -> list[type[cutwise.InspectionStrategy]]:
+def cutwise_inspection_strategies() -> list[type[HillClimb]]:
     return [HillClimb]

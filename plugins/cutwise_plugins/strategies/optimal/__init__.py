@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from itertools import accumulate
-from typing import Any
 
 import attrs
 import numpy as np
@@ -41,7 +40,7 @@ class Optimal(cutwise.InspectionStrategy):
     def is_exact(self, problem: Problem) -> bool:
         return True
 
-    def policy(self, system: Any) -> Policy:
+    def policy(self, system: cutwise.System) -> Policy:
         return self._voting(system) if isinstance(system, cutwise.KOutOfN) else _general(system)
 
     def _refusal(self) -> str:
@@ -69,8 +68,9 @@ class Optimal(cutwise.InspectionStrategy):
             )
             kernel.relax.expect(states)
             for part in (slice(at, at + _CHUNK) for at in range(0, len(layer), _CHUNK)):
-                tables = (layers[done + 1], later, offset, costs[part], choices[done][part])
-                kernel.relax(chains, tests, layer[part], *tables, cursor)
+                now = kernel.Layer(layer[part], costs[part])
+                then = kernel.Layer(layers[done + 1], later)
+                kernel.relax(chains, tests, now, then, offset, choices[done][part], cursor)
             later = costs
         masks, shifts = [sum(1 << i for i in chain) for chain in cover], chains.shift.tolist()
 
@@ -156,7 +156,7 @@ def _fewest_sets(precedence: Precedence, group: list[int]) -> int:
     outward, counts = precedence.is_out_tree(group), dict[int, int]()
     if outward or precedence.is_in_tree(group):
         branches = precedence.later if outward else precedence.earlier
-        for i in group[:: -1 if outward else 1]:
+        for i in reversed(group) if outward else group:
             counts[i] = 1 + math.prod(counts[j] for j in branches[i])
         return counts[group[0 if outward else -1]]
     for i in group:
@@ -165,5 +165,5 @@ def _fewest_sets(precedence: Precedence, group: list[int]) -> int:
 
 
 @cutwise.hookimpl
-def cutwise_inspection_strategies() -> list[type[cutwise.InspectionStrategy]]:
+def cutwise_inspection_strategies() -> list[type[Optimal]]:
     return [Optimal]

@@ -21,6 +21,13 @@ class Chains(NamedTuple):
     waits: Array
 
 
+class Layer(NamedTuple):
+    """The tested sets of one size, and the cost from each for each count of successes."""
+
+    sets: Array
+    costs: Array
+
+
 def next_in(chains: Chains, tested: int, chain: int) -> int:
     """The chain's next component if it is available, else -1."""
     start, shift, mask, wait_start, waits = chains
@@ -48,11 +55,9 @@ def extend(chains: Chains, layer: Array, grown: Array) -> int:
 def relax(
     chains: Chains,
     tests: Array,
-    layer: Array,
-    following: Array,
-    later: Array,
+    now: Layer,
+    then: Layer,
     offset: int,
-    costs: Array,
     choices: Array,
     cursor: Array,
 ) -> None:
@@ -61,6 +66,7 @@ def relax(
     Both layers are sorted, so a cursor for each chain finds the successors without a search.
     `costs` has a column of zeros at each end, for the two verdicts.
     """
+    (layer, costs), (following, later) = now, then
     width = choices.shape[1]
     for row in range(len(layer)):
         for s in range(width):

@@ -95,7 +95,8 @@ def _runs_by_chains(precedence: Precedence, members: list[int], alone: list[Bloc
     """Section 3.4.1: block each chain of the tree, merge them into one chain, and block that."""
     inside = set(members)
     outward = all(len(inside.intersection(precedence.earlier[i])) <= 1 for i in members)
-    toward, away = (precedence.earlier, precedence.later)[:: 1 if outward else -1]
+    toward = precedence.earlier if outward else precedence.later
+    away = precedence.later if outward else precedence.earlier
     runs = []
     for leaf in (i for i in members if inside.isdisjoint(away[i])):
         cutwise.checkpoint()

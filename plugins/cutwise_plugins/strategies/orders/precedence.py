@@ -2,7 +2,6 @@
 
 import graphlib
 from functools import cached_property
-from typing import Any
 
 import cutwise
 from cutwise import bits
@@ -66,7 +65,7 @@ def is_free(system: cutwise.System) -> bool:
     return not any(part.after for part in system.components.values())
 
 
-def is_series_or_parallel(system: Any) -> bool:
+def is_series_or_parallel(system: cutwise.System) -> bool:
     return isinstance(system, cutwise.KOutOfN) and system.k in (1, len(system.components))
 
 
@@ -75,9 +74,3 @@ def refuse_negative_costs(system: cutwise.System) -> str | None:
         if (part.cost or 0) < 0:
             return f"it needs costs of 0 or more, and {name!r} costs {part.cost:g}"
     return None
-
-
-def refuse_unless_voting(system: cutwise.System) -> str | None:
-    if not isinstance(system, cutwise.KOutOfN):
-        return "it takes k-out-of-n systems"
-    return refuse_negative_costs(system)
