@@ -23,7 +23,7 @@ class Pair(Generic[T]):
 class Result:
     def to_dict(self) -> dict[str, Any]:
         """The data that `--json` prints. Infinite numbers become None."""
-        return {"format_version": RESULT_VERSION, **plain(self)}
+        return {"format_version": RESULT_VERSION, **as_data(self)}
 
     def _repr_html_(self) -> str:
         from cutwise.report.pages import render_fragment
@@ -31,18 +31,18 @@ class Result:
         return render_fragment(self)
 
 
-def plain(value: Any) -> Any:
+def as_data(value: Any) -> Any:
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
+        return {str(key): as_data(item) for key, item in value.items()}
     if isinstance(value, set | frozenset):
         return sorted(value)
     if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
+        return [as_data(item) for item in value]
     if attrs.has(type(value)):
         fields = [field for field in attrs.fields(type(value)) if field.metadata.get("json", True)]
-        return {field.name: plain(getattr(value, field.name)) for field in fields}
+        return {field.name: as_data(getattr(value, field.name)) for field in fields}
     return str(value)

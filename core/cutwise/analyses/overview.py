@@ -19,6 +19,7 @@ from cutwise.errors import Declined, InputError, unknown
 from cutwise.extension.algorithm import Algorithm
 from cutwise.extension.config import ConfigSource
 from cutwise.extension.evaluator import TOLERANCE
+from cutwise.extension.hooks import FAMILIES
 from cutwise.extension.options import parse_choice
 from cutwise.extension.registry import Registry
 from cutwise.extension.selection import Selector
@@ -71,7 +72,7 @@ def analyze(
 
     `using` names any number of algorithms, each of which serves its own family.
     """
-    system, selector = as_system(model), Selector.create(registry, config)
+    system, selector = as_system(model, registry, config), Selector.create(registry, config)
     chosen = _by_family([using] if isinstance(using, str | Algorithm) else using or (), selector)
     common: dict[str, Any] = {"registry": selector.registry, "config": config}
     omitted: dict[str, str] = {}
@@ -136,7 +137,7 @@ def _with_importance(
 
 def _by_family(using: Iterable[str | Algorithm], selector: Selector) -> dict[str, Any]:
     chosen: dict[str, Any] = {}
-    entries = selector.registry._family(None)
+    entries = [entry for entry in selector.catalog.entries if entry.family in FAMILIES]
     for choice in using:
         if isinstance(choice, Algorithm):
             families = {choice.family}
@@ -144,7 +145,7 @@ def _by_family(using: Iterable[str | Algorithm], selector: Selector) -> dict[str
             chosen = dict.fromkeys((entry.family for entry in entries), choice) | chosen
             continue
         elif not (families := {entry.family for entry in entries if entry.name == name}):
-            selector.registry._check_not_broken(name)
+            selector.catalog.check_not_broken(name)
             raise unknown("algorithm", name, sorted({entry.name for entry in entries}))
         if len(families) > 1 and not isinstance(choice, Algorithm):
             families.discard("enumerator")  # its namesake may only count, and `analyze` lists

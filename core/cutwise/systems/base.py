@@ -6,7 +6,7 @@ import graphlib
 import random
 from collections.abc import Callable, Hashable, Iterable, Mapping, Set
 from itertools import pairwise
-from typing import Any, ClassVar, Self, TypedDict, Unpack
+from typing import Any, ClassVar, TypedDict, TypeVar, Unpack
 
 from cutwise.clock import checkpoint
 from cutwise.errors import InputError, listing, located, unknown, warn
@@ -37,6 +37,7 @@ class Defaults(TypedDict, total=False):
 
 Components = Mapping[Any, Any] | Iterable[Hashable]
 Fields = dict[str, Any]
+S = TypeVar("S", bound="System")
 
 
 class System:
@@ -95,16 +96,6 @@ class System:
     def __repr__(self) -> str:
         return f"<{self.kind} system of {len(self.components)} components>"
 
-    def _plain(self) -> "System":
-        """What algorithms are given: the same components and behaviour, in its simplest form."""
-        return self
-
-    def _with(self, components: Mapping[str, Component]) -> Self:
-        """The same structure with other data."""
-        twin = copy.copy(self)
-        twin.components = components
-        return twin
-
 
 class Monotone(System):
     """Any monotone function of the set of working components. Their names are strings.
@@ -146,6 +137,13 @@ class Monotone(System):
 
     def _works(self, up: Set[str]) -> bool:
         return bool(self.function(frozenset(up)))
+
+
+def with_components(system: S, components: Mapping[str, Component]) -> S:
+    """The same structure with other data."""
+    twin = copy.copy(system)
+    twin.components = components
+    return twin
 
 
 def parse_components(components: Components) -> dict[str, Fields]:

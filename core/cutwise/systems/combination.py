@@ -36,7 +36,7 @@ class Combination(System):
         super().__init__({name: inherited[name] | fields[name] for name in fields}, **data)
 
     def _works(self, up: Set[str]) -> bool:
-        verdicts = (part._works(up & part._names) for part in self.parts)
+        verdicts = (part.works(part.components.keys() & up) for part in self.parts)
         return any(verdicts) if self.union == Side.PATHS else all(verdicts)
 
 

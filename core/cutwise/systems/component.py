@@ -64,6 +64,11 @@ class Component:
         return ranges[which][0]
 
 
+def check_component(table: Mapping[str, Any]) -> None:
+    """Raise the error that this data would cause, while its place in a file is still known."""
+    parse_fields(table)
+
+
 def parse_fields(table: object) -> dict[str, Any]:
     """The `Component` fields that one table of a model sets."""
     if isinstance(table, Component):

@@ -8,7 +8,6 @@ from cutwise.clock import checkpoint
 from cutwise.errors import InputError
 from cutwise.systems.base import Side
 from cutwise.systems.network import Edge, Network, NetworkOptions
-from cutwise.systems.supply import merged, wired
 from cutwise.systems.values import as_list, as_name, as_names
 
 
@@ -36,7 +35,7 @@ class Connectivity(Network):
             )
 
 
-class _Supplied(Connectivity):
+class Supplied(Connectivity):
     """Its first terminals are `sources`, and any one of them will do."""
 
     source: str
@@ -61,23 +60,8 @@ class _Supplied(Connectivity):
                 reached |= self.reach(source, up)
         return reached.issuperset(self.terminals[len(self.sources) :])
 
-    def _plain(self) -> Connectivity:
-        if len(self.sources) == 1:
-            return self
-        targets = self.terminals[len(self.sources) :]
-        if self.terminals_fail:
-            parts = wired(self, self.sources, targets)
-            if len(targets) > 1:
-                return KTerminal(**parts)
-            hub, tap = parts.pop("terminals")
-            return TwoTerminal(**parts, source=hub, target=tap)
-        parts = merged(self, dict.fromkeys(self.sources))
-        return (
-            Rooted(**parts) if isinstance(self, Rooted) else TwoTerminal(**parts, target=targets[0])
-        )
 
-
-class TwoTerminal(_Supplied):
+class TwoTerminal(Supplied):
     """Works when `source`, or any one of `sources`, reaches `target`.
 
     >>> ring = TwoTerminal([("s", "a"), ("a", "t"), ("s", "t")], "s", "t", p=0.9)
@@ -130,7 +114,9 @@ class TwoTerminal(_Supplied):
         grow(self.target, True)
         for name in pending:
             edge = self._by_name[name]
-            arcs = [(edge.tail, edge.head), (edge.head, edge.tail)][: 2 - self.directed]
+            arcs = [(edge.tail, edge.head)]
+            if not self.directed:
+                arcs.append((edge.head, edge.tail))
             if not any(tail in near and head in far for tail, head in arcs):
                 down.discard(name)
                 for tail, head in arcs:
@@ -145,7 +131,7 @@ class TwoTerminal(_Supplied):
         return {edge.name: edge for edge in self.edges}
 
 
-class Rooted(_Supplied):
+class Rooted(Supplied):
     """Works when every node is reached from `source`, or from any one of `sources`."""
 
     kind = "rooted"

@@ -135,18 +135,6 @@ class Network(System):
                     stack.append(node)
         return seen
 
-    def _parts(self) -> dict[str, Any]:
-        """The arguments of this network for other terminals. A perfect node gets q = 0."""
-        perfect = [] if self.failing == "edges" else set(self.nodes) - self.failing_nodes
-        return {
-            "edges": self.edges,
-            "nodes": self.nodes,
-            "components": {**self.components, **{node: {"q": 0} for node in perfect}},
-            "directed": self.directed,
-            "failing": self.failing,
-            "terminals_fail": self.failing != "edges",
-        }
-
     def _check_terminals(self) -> None:
         if len(self.terminals) < 2:
             raise InputError(f"kind {self.kind} needs at least two different terminal nodes")
@@ -225,13 +213,13 @@ def _from_networkx(graph: Any, extra: list[Any]) -> tuple[list[Any], list[Any]]:
         for tail, head, data in graph.edges(data=True)
     ]
     nodes = [
-        {"name": node, **pick(data, "pos"), **demand_in(data)}
+        {"name": node, **pick(data, "pos"), **_demand_in(data)}
         for node, data in graph.nodes(data=True)
     ]
     return edges, nodes + extra
 
 
-def demand_in(attributes: Mapping[str, Any]) -> dict[str, float]:
+def _demand_in(attributes: Mapping[str, Any]) -> dict[str, float]:
     """In a flow network's attributes, a negative demand is a supply."""
     demand = attributes.get("demand")
     numeric = isinstance(demand, numbers.Real) and not isinstance(demand, bool)

@@ -3,10 +3,46 @@
 from collections.abc import Collection, Iterable
 from typing import Any
 
+from cutwise.systems.base import System
+from cutwise.systems.connectivity import Connectivity, KTerminal, Rooted, Supplied, TwoTerminal
 from cutwise.systems.network import Edge, Network
 
 
-def merged(system: Network, sources: Collection[str]) -> dict[str, Any]:
+def plain(system: System) -> System:
+    """What algorithms are given: the same components and behaviour, in its simplest form."""
+    return one_source(system) if isinstance(system, Supplied) else system
+
+
+def one_source(system: Supplied) -> Connectivity:
+    if len(system.sources) == 1:
+        return system
+    targets = system.terminals[len(system.sources) :]
+    if not system.terminals_fail:
+        parts = _merged(system, dict.fromkeys(system.sources))
+        if isinstance(system, Rooted):
+            return Rooted(**parts)
+        return TwoTerminal(**parts, target=targets[0])
+    parts = _wired(system, system.sources, targets)
+    if len(targets) > 1:
+        return KTerminal(**parts)
+    hub, tap = parts.pop("terminals")
+    return TwoTerminal(**parts, source=hub, target=tap)
+
+
+def network_of(system: Network) -> dict[str, Any]:
+    """The arguments of this network for other terminals. A perfect node gets q = 0."""
+    perfect = [] if system.failing == "edges" else set(system.nodes) - system.failing_nodes
+    return {
+        "edges": system.edges,
+        "nodes": system.nodes,
+        "components": {**system.components, **{node: {"q": 0} for node in perfect}},
+        "directed": system.directed,
+        "failing": system.failing,
+        "terminals_fail": system.failing != "edges",
+    }
+
+
+def _merged(system: Network, sources: Collection[str]) -> dict[str, Any]:
     """For sources that never fail: the arguments of a network in which they are one node."""
     first = next(iter(sources))
 
@@ -23,7 +59,7 @@ def merged(system: Network, sources: Collection[str]) -> dict[str, Any]:
     }
 
 
-def wired(system: Network, sources: Iterable[str], targets: Iterable[str]) -> dict[str, Any]:
+def _wired(system: Network, sources: Iterable[str], targets: Iterable[str]) -> dict[str, Any]:
     """For sources that fail: a perfect hub feeds them all, and a perfect tap is on each target.
 
     Only `failing = "nodes"` has perfect edges, so an edge that fails becomes a node.

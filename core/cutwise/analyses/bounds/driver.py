@@ -22,6 +22,7 @@ from cutwise.extension.selection import Selector, Using
 from cutwise.loading.load import Model, as_system
 from cutwise.result import Pair
 from cutwise.systems.base import Side, System
+from cutwise.systems.supply import plain
 
 _ROUNDED_AWAY = 1e-6  # below this, 1 - x has lost digits that we promise to keep
 
@@ -45,7 +46,7 @@ def bounds(
     >>> round(bounds(KOutOfN(2, ["a", "b", "c"], p=0.9)).lower, 9)
     0.85
     """
-    system, selector = as_system(model)._plain(), Selector.create(registry, config)
+    system, selector = plain(as_system(model, registry, config)), Selector.create(registry, config)
     cuts, paths = sides = [_Side(system, side, direct, witness) for side in (Side.CUTS, Side.PATHS)]
     if named := selector.named(ClutterOptimizer, "bounds", using):
         refusals = [selector.refusal(named, side.problem) for side in sides]

@@ -160,7 +160,7 @@ class Packer:
 
     def _checked(self, members: Iterable[str]) -> frozenset[str]:
         members = frozenset(members)
-        if not members or not members <= self.system._names:
+        if not members or not members <= self.system.components.keys():
             raise AlgorithmError(f"{self._name} returned the impossible set {{{listing(members)}}}")
         return members
 

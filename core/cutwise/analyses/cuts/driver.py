@@ -49,7 +49,8 @@ def paths(model: Model, **options: Unpack[SetOptions]) -> SetsResult:
 def find_sets(model: Model, side: Side, options: SetOptions) -> SetsResult:
     as_table(options, "the arguments", tuple(SetOptions.__annotations__))
     selector = Selector.create(options.get("registry"), options.get("config"))
-    system, using = as_system(model), options.get("using")
+    system = as_system(model, options.get("registry"), options.get("config"))
+    using = options.get("using")
     request = Request(system, side, options.get("max_order"), using, selector)
     with clock.limit(options.get("time_limit")):
         result = answer(

@@ -1,7 +1,6 @@
 """List or count one side's minimal sets."""
 
 import math
-from collections import deque
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
@@ -58,13 +57,13 @@ def explained(request: Request, result: SetsResult) -> SetsResult:
     return result
 
 
-def summarize(stream: SetStream, sets: Sets | None = None) -> SetsResult:
+def summarize(request: Request, stream: SetStream, sets: Sets | None = None) -> SetsResult:
     return SetsResult(
-        side=stream._request.side,
+        side=request.side,
         count=stream.count,
         by_order=dict(sorted(stream.by_order.items())),
         complete=stream.complete,
-        max_order=stream._request.max_order,
+        max_order=request.max_order,
         algorithm=stream.algorithm,
         notes=tuple(stream.notes),
         sets=sets,
@@ -76,7 +75,7 @@ def list_sets(request: Request, limit: int | None) -> SetsResult:
     with without_collection():
         sets = list(stream)
         sets.sort(key=size_then_names if len(sets) <= SORTED_BY_NAME else len)
-        return summarize(stream, tuple(sets))
+        return summarize(request, stream, tuple(sets))
 
 
 def size_then_names(members: frozenset[str]) -> tuple[int, list[str]]:
@@ -111,8 +110,8 @@ def _tally(request: Request, limit: int | None, counting: bool = False) -> SetsR
         request.selector.run(CutsetEnumerator, request.problem("count"), request.named, id)
         request = request.narrowed(request.max_order, None)
     stream = SetStream(request, limit, None)
-    deque(stream.batches() if stream._packed else stream, maxlen=0)
-    return summarize(stream)
+    stream.drain()
+    return summarize(request, stream)
 
 
 def survey(request: Request, shown: int) -> SetsResult:

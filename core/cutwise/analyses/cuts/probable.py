@@ -88,7 +88,7 @@ class _Search:
         for order in range(len(floors) + 1):
             stream = SetStream(self.request.narrowed(order, enumerator), None, None)
             self.keep(stream)
-            self.result = summarize(stream)
+            self.result = summarize(self.request, stream)
             if TIME_NOTE in stream.notes or order == len(floors):
                 return
             if len(self.trim()) == self.top and weigh(self.best[-1], self.weights) <= floors[order]:

@@ -20,6 +20,7 @@ from cutwise.extension.registry import Registry
 from cutwise.extension.selection import Selector, Using
 from cutwise.loading.load import Model, as_system
 from cutwise.systems.base import Side, System
+from cutwise.systems.supply import plain
 from cutwise.systems.values import as_integer
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ class Request:
     def __init__(
         self, system: System, side: Side, max_order: int | None, using: Using, selector: Selector
     ) -> None:
-        self.system, self.side, self.selector = system._plain(), Side(side), selector
+        self.system, self.side, self.selector = plain(system), Side(side), selector
         self.max_order = None if max_order is None else as_integer(max_order, "--max-order", 0)
         self.named = selector.named(CutsetEnumerator, self.side.value, using)
         self.tallies = deque([Counter[int]()], maxlen=1)  # shared with narrowed requests
@@ -96,6 +97,10 @@ class SetStream:
         sets = self._sets()
         while chunk := list(islice(sets, 4096)):
             yield _pack(chunk, self._names)
+
+    def drain(self) -> None:
+        """Count the sets without keeping them."""
+        deque(self._batches() if self._packed else self._sets(), maxlen=0)
 
     def _open(self) -> Iterator[Any]:
         request = self._request
@@ -189,7 +194,7 @@ def checked_set(item: Any, system: System, algorithm: str | None) -> frozenset[s
         members = frozenset(item)
     except TypeError:
         members = frozenset([None])
-    if isinstance(item, str) or not members <= system._names:
+    if isinstance(item, str) or not members <= system.components.keys():
         raise AlgorithmError(f"{algorithm} yielded {brief(item)}, which is not a set of components")
     return members
 
@@ -237,5 +242,5 @@ def stream(
     if side not in tuple(Side):
         raise InputError(f'side must be "cuts" or "paths", not {brief(side)}')
     selector = Selector.create(registry, config)
-    request = Request(as_system(model), Side(side), max_order, using, selector)
+    request = Request(as_system(model, registry, config), Side(side), max_order, using, selector)
     return SetStream(request, limit, time_limit)

@@ -21,7 +21,8 @@ from cutwise.extension.selection import Selector
 from cutwise.extension.strategy import InspectionStrategy, Policy
 from cutwise.loading.load import Model, as_system
 from cutwise.result import NOT_JSON, Result
-from cutwise.systems.base import System
+from cutwise.systems.base import System, with_components
+from cutwise.systems.supply import plain
 from cutwise.systems.values import as_table
 from cutwise.systems.voting import KOutOfN
 
@@ -69,7 +70,7 @@ def inspect(
     >>> inspect(KOutOfN(1, {"a": {"cost": 5}, "b": {"cost": 1}}, p=0.5)).first
     'b'
     """
-    system, selector = as_system(model), Selector.create(registry, config)
+    system, selector = as_system(model, registry, config), Selector.create(registry, config)
     with clock.limit(time_limit):
         try:
             run = Inspection(system, known or {}, using, selector)
@@ -94,7 +95,7 @@ class Inspection:
     def __init__(
         self, system: System, known: Mapping[str, bool], using: object, selector: Selector
     ) -> None:
-        system, known = system._plain(), as_table(known, "known")
+        system, known = plain(system), as_table(known, "known")
         if isinstance(using, Plan):
             if clash := [
                 name for name in using.known if known.get(name) == (not using.known[name])
@@ -177,7 +178,9 @@ class Inspection:
         system, everything = self.walker.system, (1 << len(self.walker.names)) - 1
         if not isinstance(system, KOutOfN) or getattr(self.start, "mask", 0) != everything:
             return result
-        free = system._with({n: attrs.evolve(c, after=()) for n, c in system.components.items()})
+        free = with_components(
+            system, {n: attrs.evolve(c, after=()) for n, c in system.components.items()}
+        )
         problem = Problem(free)
         for strategy in self._selector.ranked(InspectionStrategy, problem):
             with self._selector.running(strategy), suppress(Declined, TimeUp):
@@ -236,4 +239,4 @@ def _remainder(system: System, known: Mapping[str, bool]) -> tuple[System, Mappi
         rest = {name: part for name, part in parts.items() if name not in known}
         if 0 < (k := system.k - sum(known.values())) <= len(rest):
             return KOutOfN(k, rest), {}
-    return system._with(parts), known
+    return with_components(system, parts), known

@@ -26,6 +26,22 @@ class HistoryNeeded(Exception):
     """The policy looked at which tests passed, so states that were merged are not equal."""
 
 
+class _Watched(State):
+    """Notes whether the policy looks at which tests passed."""
+
+    read_history = False
+
+    @property
+    def working(self) -> frozenset[str]:
+        self.read_history = True
+        return super().working
+
+    @property
+    def failed(self) -> frozenset[str]:
+        self.read_history = True
+        return super().failed
+
+
 class Walker:
     def __init__(self, system: System, policy: Policy, label: str) -> None:
         self.system, self.policy, self.label = system, policy, label
@@ -62,9 +78,9 @@ class Walker:
         return (node.mask, node.needed) if self.merging else (node.mask, node.passed)
 
     def choose(self, node: Node) -> int:
-        state = State(self.names, node.mask, node.passed, node.available, node.needed)
+        state = _Watched(self.names, node.mask, node.passed, node.available, node.needed)
         name = self.policy(state)
-        if state._read_history and self.merging:
+        if state.read_history and self.merging:
             self.merging = False
             raise HistoryNeeded
         i = self.index.get(name, -1) if isinstance(name, str) else -1

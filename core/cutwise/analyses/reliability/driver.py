@@ -18,7 +18,8 @@ from cutwise.extension.evaluator import TOLERANCE, Evaluation, ReliabilityEvalua
 from cutwise.extension.registry import Registry
 from cutwise.extension.selection import Selector, Using
 from cutwise.loading.load import Model, as_system
-from cutwise.systems.base import System
+from cutwise.systems.base import System, with_components
+from cutwise.systems.supply import plain
 from cutwise.systems.values import as_number
 
 
@@ -44,7 +45,7 @@ def reliability(
     >>> round(reliability(KOutOfN(2, ["a", "b", "c"], p=0.9)).reliability, 9)
     0.972
     """
-    system, selector = as_system(model), Selector.create(registry, config)
+    system, selector = as_system(model, registry, config), Selector.create(registry, config)
     if tolerance is not None and as_number(tolerance, "--tolerance", least=0) >= 1:
         raise InputError(f"--tolerance is a share of the answer, so {tolerance} is too large")
     if importance or per_node or all_pairs:
@@ -55,7 +56,7 @@ def reliability(
     survey = exposure.Survey(selector, named, tolerance)
     with clock.limit(time_limit):
         with clock.limit(clock.time_left() / (3 if per_node or all_pairs else 1)):
-            result = _whole(system._plain(), importance, tolerance, named, selector)
+            result = _whole(plain(system), importance, tolerance, named, selector)
         try:
             if supplied:
                 nodes = survey.per_node(supplied)
@@ -107,7 +108,9 @@ def _ends(system: System) -> list[System]:
         return [system]
     parts = system.components
     return [
-        system._with({n: parts[n].pinned(p[end], q[1 - end]) for n, (p, q) in ranges.items()})
+        with_components(
+            system, {n: parts[n].pinned(p[end], q[1 - end]) for n, (p, q) in ranges.items()}
+        )
         for end in (0, 1)
     ]
 

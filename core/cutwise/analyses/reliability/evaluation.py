@@ -9,6 +9,7 @@ import attrs
 from cutwise import clock
 from cutwise.analyses.reliability.importance import has_importance, with_importance
 from cutwise.errors import AlgorithmError, Declined, TimeUp
+from cutwise.extension.abilities import defines
 from cutwise.extension.algorithm import Problem
 from cutwise.extension.evaluator import TOLERANCE, Evaluation, ReliabilityEvaluator
 from cutwise.extension.options import describe
@@ -89,7 +90,7 @@ class Attempts:
 
     def _try(self, evaluator: ReliabilityEvaluator) -> Outcome:
         exact = evaluator.is_exact(self._problem)
-        encloses = evaluator._overrides(ReliabilityEvaluator, "enclose")
+        encloses = defines(evaluator, "enclose")
         if self._importance and self._named and not (exact or encloses):
             raise Declined("importance needs an exact evaluator")
         found: list[Evaluation] = []

@@ -15,6 +15,7 @@ from cutwise.extension.selection import Selector
 from cutwise.systems.base import System
 from cutwise.systems.connectivity import Rooted, TwoTerminal
 from cutwise.systems.network import Network
+from cutwise.systems.supply import network_of, one_source
 
 MOST_PAIRED = 2000  # nodes; the answer alone has four million entries
 _REACHED = Evaluation(1.0, 0.0, enclosure=(0.0, 0.0))
@@ -84,7 +85,7 @@ class Survey:
 
     def per_node(self, system: TwoTerminal | Rooted) -> dict[str, Exposure]:
         """Worst first."""
-        plain = system._plain()
+        plain = one_source(system)
         problem = Problem(plain, goal="per-node", tolerance=self.tolerance)
 
         def run(evaluator: ReliabilityEvaluator) -> Mapping[str, Evaluation]:
@@ -104,7 +105,7 @@ class Survey:
         pairs = {}
         for done, source in enumerate(system.nodes):
             with clock.limit(clock.time_left() * min(1, 3 / (len(system.nodes) - done))):
-                pairs[source] = self.per_node(Rooted(**system._parts(), source=source))
+                pairs[source] = self.per_node(Rooted(**network_of(system), source=source))
             del pairs[source][source]
         return pairs
 
@@ -124,7 +125,7 @@ class Survey:
         found[source] = Evaluation(1 - q, q, enclosure=(q, q))
         targets = [node for node in nodes if node != source and node in system.nodes]
         for done, node in enumerate(targets):
-            pair = TwoTerminal(**system._parts(), source=source, target=node)
+            pair = TwoTerminal(**network_of(system), source=source, target=node)
             if pair.works(()) or not pair.works(pair.components):
                 found[node] = _REACHED if pair.works(()) else _CUT_OFF
                 continue

@@ -5,7 +5,7 @@ import math
 import attrs
 
 from cutwise.extension.evaluator import Evaluation, ReliabilityEvaluator
-from cutwise.systems.base import System
+from cutwise.systems.base import System, with_components
 
 
 @attrs.frozen
@@ -38,7 +38,7 @@ def with_importance(
 
     def given(name: str, p: float) -> float:
         parts = {**system.components, name: system.components[name].pinned(p, 1 - p)}
-        return evaluator.evaluate(system._with(parts), False).unreliability
+        return evaluator.evaluate(with_components(system, parts), False).unreliability
 
     if_working = {name: given(name, 1.0) for name in system.components}
     birnbaum = {name: given(name, 0.0) - if_working[name] for name in system.components}
