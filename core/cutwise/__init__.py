@@ -1,6 +1,7 @@
 """Reliability bounds, minimal cut sets and inspection plans for systems whose components fail.
 
-The names here and in `cutwise.testing` are the public API. Every other module is private.
+The names here, in `cutwise.reading` and in `cutwise.testing` are the public API. Every other module
+is private.
 """
 
 from cutwise.analyses.bounds.driver import bounds
@@ -28,12 +29,15 @@ from cutwise.errors import (
 from cutwise.extension.algorithm import Problem
 from cutwise.extension.enumerator import CutsetEnumerator
 from cutwise.extension.evaluator import Evaluation, ReliabilityEvaluator
+from cutwise.extension.generator import ModelGenerator
 from cutwise.extension.hooks import hookimpl
 from cutwise.extension.inventory import plugins
 from cutwise.extension.optimizer import ClutterOptimizer, Offer, Packing, Pricer, Weights, weigh
+from cutwise.extension.reader import ModelReader
 from cutwise.extension.registry import Registry
 from cutwise.extension.selection import select
 from cutwise.extension.strategy import FixedOrder, InspectionStrategy, Policy, State, bits
+from cutwise.loading.files import ModelFile
 from cutwise.loading.load import load
 from cutwise.sat import solve_sat
 from cutwise.systems.base import Monotone, Side, System
@@ -87,6 +91,9 @@ __all__ = [
     "Listed",
     "Matching",
     "Matroid",
+    "ModelFile",
+    "ModelGenerator",
+    "ModelReader",
     "Monotone",
     "Network",
     "Offer",

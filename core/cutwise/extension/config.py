@@ -8,11 +8,11 @@ from typing import Any
 import attrs
 
 from cutwise.errors import InputError, brief, located
+from cutwise.extension.hooks import ANALYSES
 from cutwise.loading.documents import parse_toml
 from cutwise.loading.text import read_text
 from cutwise.systems.values import as_names, as_table
 
-SECTIONS = ("bounds", "cuts", "paths", "inspect", "reliability")
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any] | None
 
 
@@ -53,8 +53,8 @@ def _read(path: Path) -> Config | None:
 def _parse(table: object, origin: str) -> Config:
     choices = {}
     with located(origin):
-        table = as_table(table, "the config", (*SECTIONS, "plugins"))
-        for section in filter(table.__contains__, SECTIONS):
+        table = as_table(table, "the config", (*ANALYSES, "plugins"))
+        for section in filter(table.__contains__, ANALYSES):
             with located(f"[{section}]"):
                 settings = as_table(table[section], "a section", ("using", "options"))
                 using = settings.get("using", "auto")

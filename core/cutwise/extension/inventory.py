@@ -5,10 +5,11 @@ from collections.abc import Mapping
 
 import attrs
 
+from cutwise.extension.catalog import Broken, Entry
 from cutwise.extension.config import ConfigSource
-from cutwise.extension.hooks import FAMILIES
+from cutwise.extension.hooks import BASES, FAMILIES
 from cutwise.extension.options import option_fields, type_in_words
-from cutwise.extension.registry import Broken, Entry, Registry
+from cutwise.extension.registry import Registry
 from cutwise.extension.selection import Selector
 from cutwise.result import Result
 
@@ -20,7 +21,7 @@ class OptionInfo:
 
 
 @attrs.frozen
-class AlgorithmInfo:
+class PluginInfo:
     name: str
     family: str
     distribution: str
@@ -34,47 +35,61 @@ class AlgorithmInfo:
     disabled: bool
     contested: bool
     """Whether another distribution claims the same name."""
+    suffixes: tuple[str, ...] = ()
+    """For a reader."""
 
 
 @attrs.frozen
 class PluginsResult(Result):
-    algorithms: tuple[AlgorithmInfo, ...]
+    algorithms: tuple[PluginInfo, ...]
     broken: tuple[Broken, ...]
+    readers: tuple[PluginInfo, ...] = ()
+    generators: tuple[PluginInfo, ...] = ()
+    kinds: tuple[PluginInfo, ...] = ()
+
+    def everything(self) -> tuple[PluginInfo, ...]:
+        return (*self.algorithms, *self.readers, *self.generators, *self.kinds)
 
 
 def plugins(*, registry: Registry | None = None, config: ConfigSource = None) -> PluginsResult:
-    """The registered algorithms, and the plugins that failed to load with the cause of each."""
+    """The registered plugins, and those that failed to load with the cause of each."""
     selector = Selector.create(registry, config)
-    entries = selector.registry._family(None)
-    enabled = selector.registry._family(None, selector.config.disabled)
-    entries.sort(key=lambda entry: (list(FAMILIES).index(entry.family), entry.name))
+    entries = selector.catalog.family(None)
+    enabled = selector.catalog.family(None, selector.config.disabled)
+    entries.sort(key=lambda entry: (list(BASES).index(entry.family), entry.name))
+
+    def listed(*families: str) -> tuple[PluginInfo, ...]:
+        return tuple(_info(entry, enabled) for entry in entries if entry.family in families)
+
+    broken = tuple(selector.catalog.broken)
     return PluginsResult(
-        tuple(_info(e, enabled) for e in entries), tuple(selector.registry._broken)
+        listed(*FAMILIES), broken, listed("reader"), listed("generator"), listed("kind")
     )
 
 
-def _info(entry: Entry, enabled: list[Entry]) -> AlgorithmInfo:
-    cls = entry.algorithm
+def _info(entry: Entry, enabled: list[Entry]) -> PluginInfo:
+    cls = entry.plugin
     description = inspect.cleandoc(cls.__doc__ or "")
     rivals = [
         other for other in enabled if (other.family, other.name) == (entry.family, entry.name)
     ]
-    return AlgorithmInfo(
+    return PluginInfo(
         name=entry.name,
         family=entry.family,
         distribution=entry.distribution,
         version=entry.version,
         summary=description.partition("\n")[0],
         description=description,
-        accepts=cls.accepts,
-        reference=cls.reference,
+        accepts=getattr(cls, "accepts", ""),
+        reference=getattr(cls, "reference", ""),
         options={
             name: OptionInfo(
                 type_in_words(f.type), None if f.default is attrs.NOTHING else f.default
             )
-            for name, f in option_fields(cls).items()
+            for name, f in (option_fields(cls) if attrs.has(cls) else {}).items()
         },
-        rank=cls.rank,
+        rank=getattr(cls, "rank", None),
         disabled=entry not in enabled,
         contested=entry in enabled and len(rivals) > 1,
+        suffixes=tuple(filter(None, getattr(cls, "suffixes", ()))),
     )

@@ -2,6 +2,7 @@
 
 import enum
 import functools
+import types
 import typing
 from collections.abc import Mapping
 from contextlib import suppress
@@ -11,8 +12,9 @@ import attrs
 
 from cutwise.errors import InputError, brief, located, unknown
 from cutwise.extension.algorithm import Algorithm
+from cutwise.extension.generator import ModelGenerator
 
-A = TypeVar("A", bound=Algorithm)
+A = TypeVar("A", bound=Algorithm[Any] | ModelGenerator)
 _WORDS = {"true": True, "yes": True, "on": True, "1": True}
 _WORDS |= {"false": False, "no": False, "off": False, "0": False}
 
@@ -29,7 +31,7 @@ def parse_choice(text: str) -> tuple[str, dict[str, str]]:
     return name.strip(), options
 
 
-def option_fields(cls: type[Algorithm]) -> dict[str, "attrs.Attribute[Any]"]:
+def option_fields(cls: type) -> dict[str, "attrs.Attribute[Any]"]:
     with suppress(NameError):  # annotations that only a type checker can see pass unconverted
         attrs.resolve_types(cls)
     return {field.alias: field for field in attrs.fields(cls) if field.init}
@@ -63,6 +65,9 @@ def describe(algorithm: Algorithm) -> str:
 
 
 def type_in_words(kind: object) -> str:
+    if isinstance(kind, types.UnionType):
+        members = typing.get_args(kind)
+        return " or ".join("none" if m is type(None) else type_in_words(m) for m in members)
     if typing.get_origin(kind) is typing.Literal:
         return " or ".join(map(str, typing.get_args(kind)))
     if isinstance(kind, enum.EnumType):
@@ -71,8 +76,12 @@ def type_in_words(kind: object) -> str:
     return words.get(kind, "text" if kind is str else getattr(kind, "__name__", str(kind)))
 
 
+def type_of(field: "attrs.Attribute[Any]") -> Any:
+    return field.type or (None if field.default is None else type(field.default))
+
+
 def _convert(key: str, value: object, field: "attrs.Attribute[Any]") -> object:
-    kind: Any = field.type or (None if field.default is None else type(field.default))
+    kind = type_of(field)
     if kind is None or isinstance(kind, str):
         return value
     if value in ("none", "None") and type(None) in typing.get_args(kind):

@@ -17,14 +17,16 @@ from cutwise.errors import (
     located,
     warn,
 )
+from cutwise.extension.abilities import lacks
 from cutwise.extension.algorithm import Algorithm, Problem
+from cutwise.extension.catalog import Catalog
 from cutwise.extension.config import Config, ConfigSource, load_config
 from cutwise.extension.options import configure, parse_choice
-from cutwise.extension.registry import Registry
+from cutwise.extension.registry import Registry, catalog_of
 
-A = TypeVar("A", bound=Algorithm)
+A = TypeVar("A", bound=Algorithm[Any])
 T = TypeVar("T")
-Using = str | Algorithm | None
+Using = str | Algorithm[Any] | None
 
 _active: ContextVar["Selector | None"] = ContextVar("selector", default=None)
 installed_registry = functools.cache(Registry.installed)
@@ -36,6 +38,15 @@ class Selector:
     config: Config
     _configured: dict[int, str] = attrs.field(factory=dict)  # where each instance was asked for
 
+    @property
+    def catalog(self) -> Catalog:
+        return catalog_of(self.registry)
+
+    @property
+    def plugins(self) -> dict[str, Any]:
+        """The part of the config that says which plugins are off."""
+        return {"plugins": {"disabled": list(self.config.disabled)}}
+
     @classmethod
     def create(cls, registry: Registry | None, config: ConfigSource) -> "Selector":
         if (outer := _active.get()) and registry is None and config is None:
@@ -43,7 +54,7 @@ class Selector:
             return cls(outer.registry, attrs.evolve(outer.config, choices={}))
         selector = cls(registry or installed_registry(), load_config(config))
         for name in () if registry or outer else selector.config.disabled:
-            offered: list[Any] = [*selector.registry._family(None), *selector.registry._broken]
+            offered: list[Any] = [*selector.catalog.entries, *selector.catalog.broken]
             if not any(name in (item.name, f"{item.distribution}:{item.name}") for item in offered):
                 warn(f"{selector.config.origin} disables {name!r}, which is not installed")
         return selector
@@ -70,18 +81,18 @@ class Selector:
             if options:
                 raise InputError("auto takes no options. Name the algorithm they belong to.")
             return None
-        cls: Any = self.registry._find(family.family, name, self.config.disabled).algorithm
+        cls: Any = self.catalog.find(family.family, name, self.config.disabled).plugin
         algorithm: A = configure(cls, options)
         return algorithm
 
     def ranked(self, family: type[A], problem: Problem) -> Iterator[A]:
         """The algorithms that `auto` would try, best first."""
         found: list[tuple[float, str, Any]] = []
-        for entry in self.registry._family(family.family, self.config.disabled):
-            if entry.algorithm.rank is None:
+        for entry in self.catalog.family(family.family, self.config.disabled):
+            if entry.plugin.rank is None:
                 continue
             try:
-                algorithm = entry.algorithm()
+                algorithm = entry.plugin()
                 if not self.refusal(algorithm, problem):
                     with self.running(algorithm):
                         rank = algorithm.rank_for(problem)
@@ -89,12 +100,12 @@ class Selector:
             except (AlgorithmError, TypeError) as error:
                 warn(f"skipping a faulty plugin from {entry.distribution}: {error}")
         for _, name, algorithm in sorted(found, key=lambda item: item[:2]):
-            self.registry._find(family.family, name, self.config.disabled)  # is the name contested?
+            self.catalog.find(family.family, name, self.config.disabled)  # is the name contested?
             yield algorithm
 
     def refusal(self, algorithm: Algorithm, problem: Problem) -> str | None:
         with self.running(algorithm):
-            return algorithm._lacks(problem) or algorithm.declines(problem)
+            return lacks(algorithm, problem) or algorithm.declines(problem)
 
     def run(
         self,

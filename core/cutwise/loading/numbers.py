@@ -35,14 +35,3 @@ def parse_number(text: str, decimal_mark: str | None = ".") -> float:
     if not _NUMBER.fullmatch(digits):
         raise InputError(f"{brief(text)} is not a number")
     return float(Decimal(digits).scaleb(-2) if percent else digits)
-
-
-def decimal_mark_of(cells: list[str]) -> str | None:
-    """The decimal mark that the unambiguous cells agree on, if they show one."""
-    marks = {
-        match[1]
-        for cell in cells
-        if not _GROUPED.fullmatch(cell)
-        and (match := re.fullmatch(r"[+-]?[0-9]*([.,])[0-9]+([eE][+-]?[0-9]+)? ?%?", cell))
-    }
-    return marks.pop() if len(marks) == 1 else None

@@ -1,15 +1,19 @@
 """The one place where bytes become text, and where files are written."""
 
 import codecs
+import gzip
+import io
 import os
 import re
 import secrets
+import zlib
 from pathlib import Path
 
 from cutwise.errors import InputError, warn
 
 MAX_BYTES = 256 * 2**20
 MAX_DEPTH = 200
+_GZIP = b"\x1f\x8b"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -30,6 +34,17 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"cannot read the file: {error.strerror}. Check the path.") from None
     if too_big or len(data) > MAX_BYTES:
         raise InputError(f"the file is past the limit of {MAX_BYTES // 2**20} MiB")
+    return _unpacked(data) if data.startswith(_GZIP) else data
+
+
+def _unpacked(data: bytes) -> bytes:
+    try:
+        with gzip.open(io.BytesIO(data)) as file:
+            data = file.read(MAX_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"not a readable gzip file: {error}") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"the file unpacks past the limit of {MAX_BYTES // 2**20} MiB")
     return data
 
 

@@ -1,38 +1,60 @@
-"""Build a system from a model: the table that a TOML or JSON file holds."""
+"""The native model: the table that a TOML or JSON file holds."""
 
 import inspect
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import attrs
+
 from cutwise.errors import InputError, brief, located, unknown
+from cutwise.extension.hooks import hookimpl
+from cutwise.extension.reader import ModelReader
+from cutwise.loading.documents import parse_toml
+from cutwise.loading.files import ModelFile
 from cutwise.systems.base import System
-from cutwise.systems.combination import AllOf, AnyOf
-from cutwise.systems.connectivity import AllTerminal, AnyPair, KTerminal, Rooted, TwoTerminal
-from cutwise.systems.fault_tree import FaultTree
-from cutwise.systems.hamiltonian import Hamiltonian
-from cutwise.systems.listed import Covering, CutSets, PathSets, Survivability
-from cutwise.systems.matching import Matching
-from cutwise.systems.matroid import Matroid
+from cutwise.systems.combination import Combination
 from cutwise.systems.network import Network
 from cutwise.systems.values import as_list, as_table
-from cutwise.systems.voting import KOutOfN, Threshold
 
 MODEL_VERSION = 1
 MAX_NESTING = 50
-KINDS: dict[str, type[System]] = {
-    cls.kind: cls
-    for cls in (
-        *(TwoTerminal, Rooted, AllTerminal, Hamiltonian, KTerminal, AnyPair, Matching),
-        *(Survivability, Matroid, KOutOfN, Threshold, Covering, AnyOf, AllOf),
-        *(PathSets, CutSets, FaultTree),
-    )
-}
+Kinds = Mapping[str, type[System]]
 _NETWORK_KEYS = ("nodes", "directed", "failing", "terminals_fail")
 _ABOUT = ("kind", "format_version", "name", "description")
 _FLAGGED = ("source", "target", "terminals", "k")
 
 
-def build(model: object, depth: int = 0) -> System:
+@attrs.frozen
+class Toml(ModelReader):
+    """cutwise's own models, in TOML."""
+
+    name = "toml"
+    suffixes = (".toml",)
+
+    def read(self, file: ModelFile) -> Mapping[str, Any]:
+        return parse_toml(file.text)
+
+
+@attrs.frozen
+class Json(ModelReader):
+    """cutwise's own models, in JSON."""
+
+    name = "json"
+    suffixes = (".json", ".txt", "")
+
+    def recognizes(self, file: ModelFile) -> bool | None:
+        return None if file.suffix == ".json" or file.text.lstrip().startswith("{") else False
+
+    def read(self, file: ModelFile) -> Mapping[str, Any]:
+        return as_table(file.json, "a model")
+
+
+@hookimpl
+def cutwise_model_readers() -> list[type[ModelReader]]:
+    return [Toml, Json]
+
+
+def build(model: object, kinds: Kinds, depth: int = 0) -> System:
     model = as_table(model, "a model")
     if depth > MAX_NESTING:
         raise InputError(f"parts are nested past the limit of {MAX_NESTING} levels")
@@ -42,27 +64,31 @@ def build(model: object, depth: int = 0) -> System:
             f"of version {MODEL_VERSION}. Upgrade cutwise."
         )
     kind = model["kind"] if "kind" in model else infer_kind(model)
-    if not isinstance(kind, str) or kind not in KINDS:
-        raise unknown("kind", kind, KINDS)
+    if not isinstance(kind, str):
+        raise unknown("kind", kind, kinds)
     with located(f"kind {kind}"):
-        as_table(model, "a model", (*keys_of(kind), *_ABOUT))
-    for key, parameter in inspect.signature(KINDS[kind]).parameters.items():
+        as_table(model, "a model", (*keys_of(kinds[kind]), *_ABOUT))
+    for key, parameter in inspect.signature(kinds[kind]).parameters.items():
         required = parameter.default is parameter.empty and parameter.kind != parameter.VAR_KEYWORD
         if required and key not in model:
             flag = f" or pass --{key}" if key in _FLAGGED else ""
             raise InputError(f"kind {kind} needs `{key}`. Add it to the model{flag}.")
     arguments = {key: value for key, value in model.items() if key not in _ABOUT}
-    if "parts" in arguments:
-        arguments["parts"] = _build_parts(model, depth)
-    construct: Callable[..., System] = KINDS[kind]
+    if issubclass(kinds[kind], Combination):
+        arguments["parts"] = _build_parts(model, kinds, depth)
+    construct: Callable[..., System] = kinds[kind]
     return construct(**arguments)
 
 
-def keys_of(kind: str) -> tuple[str, ...]:
+def keys_of(kind: type[System]) -> tuple[str, ...]:
     """The keys that describe a system of this kind: its constructor's arguments."""
-    named = inspect.signature(KINDS[kind]).parameters.keys() - {"data", "options", "independent"}
-    extra = _NETWORK_KEYS if issubclass(KINDS[kind], Network) else ()
-    return tuple(sorted({*named, *extra, "components", "defaults"}))
+    keys = set(_NETWORK_KEYS if issubclass(kind, Network) else ())
+    for name, parameter in inspect.signature(kind).parameters.items():
+        if parameter.kind == parameter.VAR_KEYWORD:
+            keys |= {"components", "defaults"} if issubclass(kind, Network) else {"defaults"}
+        elif name != "independent":  # a function, which no file can hold
+            keys.add(name)
+    return tuple(sorted(keys))
 
 
 def infer_kind(model: Mapping[str, Any]) -> str:
@@ -75,14 +101,14 @@ def infer_kind(model: Mapping[str, Any]) -> str:
     for key, kind in (("k", "k-out-of-n"), ("threshold", "threshold"), ("gates", "fault-tree")):
         if key in model:
             return kind
-    raise InputError(f"the model needs a `kind`. Choose from: {', '.join(KINDS)}.")
+    raise InputError("the model needs a `kind`. `cutwise plugins` lists them.")
 
 
-def _build_parts(model: Mapping[str, Any], depth: int) -> list[System]:
+def _build_parts(model: Mapping[str, Any], kinds: Kinds, depth: int) -> list[System]:
     parts = []
     for number, part in enumerate(as_list(model["parts"], "parts"), 1):
         with located(f"part {number}"):
-            parts.append(build(_inherit(as_table(part, "a part"), model), depth + 1))
+            parts.append(build(_inherit(as_table(part, "a part"), model), kinds, depth + 1))
     return parts
 
 

@@ -1,9 +1,28 @@
 """GraphML, read directly so that edges keep their order and orientation."""
 
+from typing import Any
 from xml.etree.ElementTree import Element
 
-from cutwise.errors import InputError
-from cutwise.loading.graph import Graph
+import attrs
+
+import cutwise
+from cutwise import InputError
+from cutwise_plugins.readers.graph import Graph
+from cutwise_plugins.readers.sniffing import xml_root
+
+
+@attrs.frozen
+class GraphMl(cutwise.ModelReader):
+    """GraphML."""
+
+    name = "graphml"
+    suffixes = (".graphml", ".xml")
+
+    def recognizes(self, file: cutwise.ModelFile) -> bool | None:
+        return xml_root(file) == "graphml"
+
+    def read(self, file: cutwise.ModelFile) -> dict[str, Any]:
+        return read_graphml(file.xml).to_model(file.setting("p_from"))
 
 
 def read_graphml(root: Element) -> Graph:
@@ -43,3 +62,8 @@ def read_graphml(root: Element) -> Graph:
         raise InputError("the graph mixes directed and undirected edges. Make them one or other.")
     graph.directed = directions.pop() if directions else graph.directed
     return graph
+
+
+@cutwise.hookimpl
+def cutwise_model_readers() -> list[type[GraphMl]]:
+    return [GraphMl]

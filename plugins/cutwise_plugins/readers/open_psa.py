@@ -5,15 +5,38 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from cutwise.errors import InputError, listing, located, unknown
-from cutwise.loading.numbers import parse_number
-from cutwise.systems.fault_tree import NOT_COHERENT
+import attrs
 
+import cutwise
+from cutwise import InputError
+from cutwise.reading import listing, located, parse_number, unknown
+from cutwise_plugins.readers.sniffing import xml_root
+
+NOT_COHERENT = ("not", "xor", "nand", "nor", "iff", "imply")
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 _EVENTS = ("gate", "basic-event", "house-event")
 _HOURS = {"hours": 1, "hours-1": 1, "years": 8760, "years-1": 1 / 8760, "fit": 1e-9}
 _REMARKS = ("label", "attributes")
 _ALWAYS, _NEVER = {"type": "and", "inputs": []}, {"type": "or", "inputs": []}
+
+
+@attrs.frozen
+class OpenPsa(cutwise.ModelReader):
+    """Fault trees in the Open-PSA Model Exchange Format, in one file or several."""
+
+    name = "open-psa"
+    suffixes = (".xml",)
+    several_files = True
+
+    def recognizes(self, file: cutwise.ModelFile) -> bool | None:
+        return xml_root(file) == "opsa-mef"
+
+    def read(self, file: cutwise.ModelFile) -> dict[str, Any]:
+        documents = [file.xml]
+        for other in file.others:
+            with located(other.path):
+                documents.append(other.xml)
+        return read_open_psa(documents, file.setting("mission_time"))
 
 
 def read_open_psa(documents: Iterable[Element], mission_time: float | None) -> dict[str, Any]:
@@ -180,3 +203,8 @@ def _constant(element: Element) -> dict[str, Any]:
 def _unsupported(element: Element) -> InputError:
     name = f" {element.get('name')!r}" if "name" in element.attrib else ""
     return InputError(f"<{element.tag}>{name} is not supported. Remove it or expand it.")
+
+
+@cutwise.hookimpl
+def cutwise_model_readers() -> list[type[OpenPsa]]:
+    return [OpenPsa]

@@ -6,30 +6,29 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
-from cutwise.errors import InputError, listing, warn
-from cutwise.loading.text import MAX_BYTES, read_bytes, read_text
-from cutwise.systems.values import check_size
+import cutwise
+from cutwise import InputError
+from cutwise.reading import MAX_BYTES, check_size, listing, warn
 
 Row = tuple[int, list[str | float]]  # line number and cells
 _MAX_COLUMNS = 1000
 
 
-def read_layouts(path: Path, encoding: str | None) -> Iterator[tuple[str, Iterator[Row]]]:
+def read_layouts(file: cutwise.ModelFile) -> Iterator[tuple[str, Iterator[Row]]]:
     """Each sheet of a workbook, or the text split at each likely delimiter."""
-    if is_workbook(path):
-        yield from _sheets(read_bytes(path))
+    if is_workbook(file):
+        yield from _sheets(file.data)
         return
-    text = read_text(path, encoding)
+    text = file.text
     declared = re.match(r'"?sep=(.)"?[,;\t]*\n', text)
     for delimiter in declared[1] if declared else ",;\t|":
         yield delimiter, _split(text, delimiter)
 
 
-def is_workbook(path: Path) -> bool:
-    return path.suffix.lower() in (".xlsx", ".xlsm")
+def is_workbook(file: cutwise.ModelFile) -> bool:
+    return file.suffix in (".xlsx", ".xlsm")
 
 
 def _split(text: str, delimiter: str) -> Iterator[Row]:

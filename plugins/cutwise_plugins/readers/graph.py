@@ -7,12 +7,11 @@ from typing import Any
 
 import attrs
 
-from cutwise.errors import InputError, located, unknown, warn
-from cutwise.loading.numbers import parse_number
-from cutwise.systems.network import GRAPH_DATA, demand_in
-from cutwise.systems.values import as_name
+from cutwise import InputError
+from cutwise.reading import as_name, located, parse_number, unknown, warn
 
 Attributes = Mapping[str, Any]
+GRAPH_DATA = ("p", "q", "mtbf", "mttr", "cost", "after")
 _LIKE_A_CHANCE = re.compile(r"P|Q|(?i:(un)?(availability|reliability)|.*probability|prob)")
 _COORDINATES = (("Longitude", "Latitude"), ("longitude", "latitude"), ("lon", "lat"), ("x", "y"))
 
@@ -54,7 +53,7 @@ class Graph:
         for key, data in self.nodes.items():
             with located(f"node {names[key]!r}"):
                 position = [data.get(axis) for axis in axes] if axes else data.get("pos")
-                node = {"name": names[key], "pos": _point(position), **demand_in(data)}
+                node = {"name": names[key], "pos": _point(position), **_demand(data)}
                 nodes.append(node | _data(data, p_from))
         for source, target, data in self.edges:
             for end in (source, target):
@@ -98,6 +97,14 @@ def _data(attributes: Attributes, p_from: str | None, *more: str) -> dict[str, A
             with located(key):
                 data[key] = parse_number(value)
     return data
+
+
+def _demand(attributes: Attributes) -> dict[str, float]:
+    """In a flow network's attributes, a negative demand is a supply."""
+    try:
+        return {"demand": max(0.0, float(attributes["demand"]))}
+    except (KeyError, TypeError, ValueError):
+        return {}
 
 
 def _point(position: Any) -> tuple[float, float] | None:

@@ -5,15 +5,14 @@ from collections.abc import Iterator
 from contextlib import nullcontext
 from decimal import Decimal
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
 import attrs
 
-from cutwise.errors import InputError, listing, located, unknown, warn
-from cutwise.loading.numbers import decimal_mark_of, parse_number
-from cutwise.loading.sheets import Percent, Row, is_workbook, read_layouts
-from cutwise.systems.component import parse_fields
+import cutwise
+from cutwise import InputError
+from cutwise.reading import check_component, listing, located, parse_number, unknown, warn
+from cutwise_plugins.readers.sheets import Percent, Row, is_workbook, read_layouts
 
 _SYNONYMS = {
     "from": "from source src tail start origin node1 nodea fromnode sourcenode sitea aend",
@@ -40,7 +39,22 @@ _HOURS |= {"h": 1, "hr": 1, "hour": 1, "d": 24, "day": 24, "week": 168}
 _HOURS |= {"y": 8766, "yr": 8766, "year": 8766}
 _POWERS = dict.fromkeys(("", "-", "0-1", "0..1", "fraction", "p", "q", "up", "works", "working"), 0)
 _POWERS |= {"%": -2, "percent": -2, "‰": -3, "per mille": -3, "ppm": -6}
+_STRUCTURE = ("k", "threshold", "kind", "components_of")
 _TITLE_ROWS = 30
+
+
+@attrs.frozen
+class Tables(cutwise.ModelReader):
+    """Edge lists and component tables, in CSV or a workbook."""
+
+    name = "table"
+    suffixes = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+
+    def recognizes(self, file: cutwise.ModelFile) -> bool | None:
+        return None if file.suffix != ".txt" or file.text.lstrip()[0] not in "{<" else False
+
+    def read(self, file: cutwise.ModelFile) -> dict[str, Any]:
+        return _table_model(read_tables(file, file.setting("p_from")), file)
 
 
 @attrs.frozen
@@ -71,10 +85,38 @@ class _Header:
         return _POWERS[unit]
 
 
-def read_tables(path: Path, encoding: str | None, p_from: str | None) -> list[Table]:
+def _table_model(tables: list[Table], file: cutwise.ModelFile) -> dict[str, Any]:
+    model: dict[str, Any] = {}
+    for table in tables:
+        model |= {"edges": table.rows} if table.lists_edges else {"components": table.components()}
+    arcs = {(row["from"], row["to"]) for row in model.get("edges", ()) if row["from"] != row["to"]}
+    if arcs and arcs == {arc[::-1] for arc in arcs} and not file.setting("directed"):
+        warn(
+            "every link is listed in both directions, so it counts twice. Did you mean --directed?"
+        )
+    if "edges" not in model and all(file.setting(key) is None for key in _STRUCTURE):
+        raise InputError(
+            "this table lists components, so say how many must work with --k. "
+            "An edge list needs the columns `from` and `to`."
+        )
+    return model
+
+
+def decimal_mark_of(cells: list[str]) -> str | None:
+    """The decimal mark that the unambiguous cells agree on, if they show one."""
+    marks = {
+        match[1]
+        for cell in cells
+        if not re.fullmatch(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}", cell)
+        and (match := re.fullmatch(r"[+-]?[0-9]*([.,])[0-9]+([eE][+-]?[0-9]+)? ?%?", cell))
+    }
+    return marks.pop() if len(marks) == 1 else None
+
+
+def read_tables(file: cutwise.ModelFile, p_from: str | None) -> list[Table]:
     """The table of a CSV file, or those of a workbook's sheets."""
-    tables, workbook = {}, is_workbook(path)
-    for layout, rows in read_layouts(path, encoding):
+    tables, workbook = {}, is_workbook(file)
+    for layout, rows in read_layouts(file):
         with located(f"sheet {layout!r}") if workbook else nullcontext():
             if header := _find_header(rows, p_from):
                 tables[layout] = _read_rows(header, rows, comma_splits=layout == ",")
@@ -199,7 +241,9 @@ def _read_record(header: _Header, cells: list[str | float], mark: str | None) ->
     if "mtbf" in record and "mttr" in record:
         record["mtbf"] *= _unit_ratio(header.unit("mtbf"), header.unit("mttr"))
     with located(repr(record["name"])) if "name" in record else nullcontext():
-        parse_fields({k: v for k, v in record.items() if k not in ("from", "to", "name", "length")})
+        check_component(
+            {k: v for k, v in record.items() if k not in ("from", "to", "name", "length")}
+        )
     return record
 
 
@@ -217,3 +261,8 @@ def _unit_ratio(mtbf: str, mttr: str) -> float:
     if not (up and down):
         raise InputError(f"MTBF is in {mtbf!r} and MTTR in {mttr!r}. Put one unit in both titles.")
     return up / down
+
+
+@cutwise.hookimpl
+def cutwise_model_readers() -> list[type[Tables]]:
+    return [Tables]

@@ -2,13 +2,33 @@
 
 import re
 from collections import Counter
+from typing import Any
 
-from cutwise.errors import InputError, brief, located, warn
-from cutwise.loading.graph import Graph
+import attrs
+
+import cutwise
+from cutwise import InputError
+from cutwise.reading import brief, located, warn
+from cutwise_plugins.readers.graph import Graph
 
 _NODE = re.compile(r"([^\s()]+)(?:\s*\(\s*(?:([^\s()]+)\s+([^\s()]+)\s*)?\))?")
 _LINK = re.compile(r"([^\s()]+)\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\).*")
 _SECTION = re.compile(r"([A-Z_]+)\s*\(")
+
+
+@attrs.frozen
+class SndLib(cutwise.ModelReader):
+    """SNDlib's native text format."""
+
+    name = "sndlib"
+    suffixes = (".txt",)
+
+    def recognizes(self, file: cutwise.ModelFile) -> bool | None:
+        return is_sndlib(file.text)
+
+    def read(self, file: cutwise.ModelFile) -> dict[str, Any]:
+        graph = read_sndlib(file.text, bool(file.setting("directed")))
+        return graph.to_model(file.setting("p_from"))
 
 
 def is_sndlib(text: str) -> bool:
@@ -63,3 +83,8 @@ def _merge_directions(graph: Graph) -> None:
         f"{len(kept)} two-way links. Pass --directed to keep the directions apart."
     )
     graph.edges = kept
+
+
+@cutwise.hookimpl
+def cutwise_model_readers() -> list[type[SndLib]]:
+    return [SndLib]

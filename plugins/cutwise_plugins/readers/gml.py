@@ -8,14 +8,30 @@ import html
 import re
 from typing import Any
 
-from cutwise.errors import InputError, brief, located
-from cutwise.loading.documents import TOO_DEEP
-from cutwise.loading.graph import Graph
-from cutwise.loading.text import MAX_DEPTH
+import attrs
+
+import cutwise
+from cutwise import InputError
+from cutwise.reading import MAX_DEPTH, brief, located
+from cutwise_plugins.readers.graph import Graph
 
 _TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[\[\]"]|[^\s\[\]"]+')
 _KEY = re.compile(r"[A-Za-z_][\w.-]*")
 Block = list[tuple[str, Any, int]]  # key, value, offset in the text
+
+
+@attrs.frozen
+class Gml(cutwise.ModelReader):
+    """GML, with its repeated labels and parallel edges."""
+
+    name = "gml"
+    suffixes = (".gml",)
+
+    def recognizes(self, file: cutwise.ModelFile) -> bool | None:
+        return bool(re.search(r"(?m)^[ \t]*graph\s*\[", file.text))
+
+    def read(self, file: cutwise.ModelFile) -> dict[str, Any]:
+        return read_gml(file.text).to_model(file.setting("p_from"))
 
 
 def read_gml(text: str) -> Graph:
@@ -74,7 +90,7 @@ def _parse(text: str) -> Block:
             open_blocks.append(block)
             key = None
             if len(open_blocks) > MAX_DEPTH:
-                raise InputError(TOO_DEEP)
+                raise InputError(f"the file is nested past the limit of {MAX_DEPTH} levels")
         else:
             value = _unescape(token[1:-1]) if token[0] == '"' else token
             open_blocks[-1].append((key, value, match.start()))
@@ -92,3 +108,8 @@ def _unescape(text: str) -> str:
 def _line(text: str, offset: int) -> str:
     number = text.count("\n", 0, offset) + 1
     return f"line {number}"
+
+
+@cutwise.hookimpl
+def cutwise_model_readers() -> list[type[Gml]]:
+    return [Gml]

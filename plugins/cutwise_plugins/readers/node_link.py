@@ -3,9 +3,25 @@
 from collections.abc import Mapping
 from typing import Any
 
-from cutwise.errors import located
-from cutwise.loading.graph import Graph
-from cutwise.systems.values import as_flag, as_list, as_table
+import attrs
+
+import cutwise
+from cutwise.reading import as_list, as_table, located
+from cutwise_plugins.readers.graph import Graph
+
+
+@attrs.frozen
+class NodeLink(cutwise.ModelReader):
+    """Node-link JSON, as networkx and topohub write it."""
+
+    name = "node-link"
+    suffixes = (".json",)
+
+    def recognizes(self, file: cutwise.ModelFile) -> bool | None:
+        return file.text.lstrip().startswith("{") and is_node_link(file.json)
+
+    def read(self, file: cutwise.ModelFile) -> dict[str, Any]:
+        return read_node_link(as_table(file.json, "a graph")).to_model(file.setting("p_from"))
 
 
 def is_node_link(document: object) -> bool:
@@ -18,8 +34,8 @@ def is_node_link(document: object) -> bool:
 
 
 def read_node_link(document: Mapping[str, Any]) -> Graph:
-    graph = Graph(directed=as_flag(document.get("directed", False), "directed"))
-    for number, node in enumerate(as_list(document["nodes"], "nodes")):
+    graph = Graph(directed=document.get("directed", False))
+    for number, node in enumerate(as_list(document.get("nodes"), "nodes")):
         with located(f"node {number + 1}"):
             data = _given(as_table(node, "a node"))
             graph.add_node(_identifier(data.pop("id", number)), data)
@@ -38,3 +54,8 @@ def _given(table: Mapping[str, Any]) -> dict[str, Any]:
 def _identifier(value: object) -> object:
     """JSON turns the tuples that name a grid's nodes into lists."""
     return str(tuple(value)) if isinstance(value, list) else value
+
+
+@cutwise.hookimpl
+def cutwise_model_readers() -> list[type[NodeLink]]:
+    return [NodeLink]

@@ -1,0 +1,23 @@
+"""Help for writing a `ModelReader`: the core's limits, its numbers and its wording of errors."""
+
+from cutwise.errors import brief, listing, located, unknown, warn
+from cutwise.loading.numbers import parse_number
+from cutwise.loading.text import MAX_BYTES, MAX_DEPTH
+from cutwise.systems.component import check_component
+from cutwise.systems.values import as_list, as_name, as_table, check_size
+
+__all__ = [
+    "MAX_BYTES",
+    "MAX_DEPTH",
+    "as_list",
+    "as_name",
+    "as_table",
+    "brief",
+    "check_component",
+    "check_size",
+    "listing",
+    "located",
+    "parse_number",
+    "unknown",
+    "warn",
+]
