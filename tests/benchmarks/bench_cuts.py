@@ -10,7 +10,7 @@ import repyability
 from graphillion import GraphSet
 
 import cutwise
-from cutwise.comparison.generators import generate
+from cutwise_plugins.generators.random_network import RandomNetwork
 from harness import isolated, main, network, row, table, timed, times, two_terminal
 
 
@@ -166,7 +166,7 @@ def papers():
         row(name, f"{len(wanted):,}", *cells, notes["repairs"] if notes else "")
     models = [
         cutwise.load(model)
-        for _, model in generate("random:nodes=14,edges=22,failing=nodes,seed=1..500")
+        for model in (RandomNetwork(14, 22, "nodes", seed).generate() for seed in range(1, 501))
     ]
     notes = [cutwise.cuts(system, using=methods[0], explain=True).explanation for system in models]
     repaired = [note["repairs"] > 0 for note in notes if note]

@@ -7,8 +7,8 @@ import statistics
 
 import cutwise
 from cutwise.analyses.inspection.driver import Inspection
-from cutwise.comparison.generators import thesis
 from cutwise.extension.selection import Selector
+from cutwise_plugins.generators.thesis import Thesis
 from harness import isolated, main, row, table, timed, times
 
 
@@ -19,7 +19,10 @@ def evaluate(system, using, max_states=None):
 
 def instances(n, count):
     rng = random.Random(n)
-    return [cutwise.load(thesis(n, rng.randint(1, n // 2), 1 + i % 4, i)) for i in range(count)]
+    return [
+        cutwise.load(Thesis(n, rng.randint(1, n // 2), 1 + i % 4, i).generate())
+        for i in range(count)
+    ]
 
 
 def growth():
@@ -27,7 +30,10 @@ def growth():
     table("n", "intersection, s", "States", "merit, s", "States")
     evaluate(chains([2, 2]), "merit")
     for n in (20, 100, 200, 500, 1000):
-        systems = [cutwise.load(thesis(n, n // 2, 1, seed)) for seed in range(5 if n <= 200 else 3)]
+        systems = [
+            cutwise.load(Thesis(n, n // 2, 1, seed).generate())
+            for seed in range(5 if n <= 200 else 3)
+        ]
         cells = []
         for using in ("intersection", "merit"):
             runs = [isolated(lambda s=s, u=using: evaluate(s, u, 10**9), 150) for s in systems]

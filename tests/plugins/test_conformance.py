@@ -4,11 +4,17 @@ import pytest
 
 import cutwise
 import cutwise.testing
+from cutwise.extension.hooks import FAMILIES
+from cutwise.extension.registry import catalog_of
 from cutwise.extension.selection import Selector
 
-ENTRIES = [e for e in cutwise.Registry.installed()._family(None) if e.distribution == "cutwise"]
+ENTRIES = [
+    e
+    for e in catalog_of(cutwise.Registry.installed()).entries
+    if e.family in FAMILIES and e.distribution == "cutwise"
+]
 QUICK = {"monte-carlo": {"samples": 2000}, "rare-event": {"samples": 1000}}
-BUILT_IN = [entry.algorithm(**QUICK.get(entry.name, {})) for entry in ENTRIES]
+BUILT_IN = [entry.plugin(**QUICK.get(entry.name, {})) for entry in ENTRIES]
 
 
 def named(family, text):

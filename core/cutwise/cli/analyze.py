@@ -26,7 +26,7 @@ def analyze(
     """One screen: guaranteed reliability, smallest cut sets, and what to test first."""
     check_output(html, *files, model.components)
     with progress():
-        system = model.load(files)
+        system = model.load(files, config)
         result = cutwise.analyze(system, time_limit=time_limit, using=using or (), config=config)
         if html:
             result.save_html(html, files[0].stem)

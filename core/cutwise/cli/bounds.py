@@ -25,6 +25,6 @@ def bounds(
     """The worst and best reliability if failures may be dependent."""
     with progress():
         result = cutwise.bounds(
-            model.load(files), witness=witness, direct=direct, **run.arguments()
+            model.load(files, run.config), witness=witness, direct=direct, **run.arguments()
         )
     report(result, as_json, view)

@@ -10,8 +10,8 @@ import typer
 import cutwise
 from cutwise.cli.options import Config, Json, ModelFlags, check_output
 from cutwise.cli.output import as_utf8, complain, progress, report
-from cutwise.comparison.study import ANALYSES
 from cutwise.errors import InputError
+from cutwise.extension.hooks import ANALYSES
 from cutwise.report.sections.comparison import view
 
 _RESULTS = Path("cutwise-results.jsonl")

@@ -67,7 +67,7 @@ def _find(side: Side, files: list[Path], model: ModelFlags, flags: SetFlags, run
     if flags.as_json + flags.as_lines + flags.as_csv > 1:
         raise InputError("choose one of --json, --jsonl and --csv")
     selector = Selector.create(None, run.config)
-    request = Request(model.load(files), side, flags.max_order, run.using, selector)
+    request = Request(model.load(files, run.config), side, flags.max_order, run.using, selector)
     out, as_text = sys.stdout, not (flags.as_json or flags.as_lines or flags.as_csv)
     at_once = flags.count or flags.top is not None
     abridged = as_text and out.isatty() and not flags.everything
@@ -85,16 +85,16 @@ def _find(side: Side, files: list[Path], model: ModelFlags, flags: SetFlags, run
             stream = SetStream(request, flags.limit, None)
             if abridged:
                 smallest = heapq.nsmallest(5 * _SHOWN, stream, size_then_names)
-                result = summarize(stream, tuple(smallest))
+                result = summarize(request, stream, tuple(smallest))
             else:
-                result = _write_stream(stream, flags, out)
+                result = _write_stream(request, stream, flags, out)
         result = explained(request, result) if flags.explain else result
     (_finish_stream if streamed else _write_whole)(result, flags)
     if _INTERRUPTED in result.notes:
         raise typer.Exit(130)
 
 
-def _write_stream(stream: SetStream, flags: SetFlags, out: TextIO) -> SetsResult:
+def _write_stream(request: Request, stream: SetStream, flags: SetFlags, out: TextIO) -> SetsResult:
     written = Counter[int]()  # after Ctrl-C, the stream may have counted sets that we never got
 
     def counted(sets: Iterable[frozenset[str]]) -> Iterator[frozenset[str]]:
@@ -107,7 +107,7 @@ def _write_stream(stream: SetStream, flags: SetFlags, out: TextIO) -> SetsResult
     if interruption.pressed and not stream.complete:
         stream.by_order = written
         stream.notes.append(_INTERRUPTED)
-    return summarize(stream)
+    return summarize(request, stream)
 
 
 def _sorted_if_few(sets: Iterator[frozenset[str]]) -> Iterator[frozenset[str]]:

@@ -54,7 +54,7 @@ def inspect(
     if save_plan:
         check_plan_suffix(save_plan)
         check_output(save_plan, *files, model.components)
-    system, results = model.load(files), _parse_known(known or [])
+    system, results = model.load(files, run.config), _parse_known(known or [])
     using = Plan.load(plan) if plan else run.using
     if interactive:
         try:

@@ -60,6 +60,7 @@ class ModelFlags:
     p_from: Annotated[str | None, _model("Read p from this attribute or column.", "NAME")] = None
     top_event: Annotated[str | None, _model("A fault tree's top gate.", "GATE")] = None
     mission_time: Annotated[float | None, _model("For exponential events.", "TIME")] = None
+    format: Annotated[str | None, _model("The reader to use.", "NAME", "--format")] = None
     encoding: Annotated[str | None, _model("Such as cp1250.", "NAME")] = None
 
     def overrides(self) -> dict[str, Any]:
@@ -79,8 +80,8 @@ class ModelFlags:
                     given[key] = ends[0] if len(ends) == 1 else ends
         return {key: value for key, value in given.items() if value is not None and value != []}
 
-    def load(self, files: list[Path]) -> System:
-        return load(files, **self.overrides())
+    def load(self, files: list[Path], config: Path | None) -> System:
+        return load(files, config=config, **self.overrides())
 
 
 @attrs.frozen

@@ -9,20 +9,21 @@ import cutwise
 from cutwise.cli.options import Config, Json, expand_groups
 from cutwise.cli.output import progress, report
 from cutwise.errors import unknown
-from cutwise.extension.hooks import FAMILIES
-from cutwise.extension.inventory import AlgorithmInfo, PluginsResult
+from cutwise.extension.hooks import BASES, FAMILIES
+from cutwise.extension.inventory import PluginInfo, PluginsResult
 from cutwise.extension.options import parse_choice
+from cutwise.extension.registry import catalog_of
 from cutwise.extension.selection import Selector, installed_registry
 from cutwise.report.sections.plugins import detail_view, view
 
 app = typer.Typer()
-Family = Annotated[str | None, typer.Option(metavar="NAME", help=f"One of {', '.join(FAMILIES)}.")]
+Family = Annotated[str | None, typer.Option(metavar="NAME", help=f"One of {', '.join(BASES)}.")]
 
 
 @app.callback(invoke_without_command=True)
 @expand_groups
 def plugins(context: typer.Context, config: Config = None, as_json: Json = False) -> None:
-    """List the installed algorithms, and any plugin that is broken."""
+    """List the installed plugins, and any that is broken."""
     if context.invoked_subcommand is None:
         report(cutwise.plugins(config=config), as_json, view)
 
@@ -30,10 +31,14 @@ def plugins(context: typer.Context, config: Config = None, as_json: Json = False
 @app.command()
 @expand_groups
 def show(name: str, family: Family = None, config: Config = None, as_json: Json = False) -> None:
-    """Describe an algorithm: what it accepts, its options and its source."""
+    """Describe a plugin: what it accepts, its options and its source."""
     result = attrs.evolve(cutwise.plugins(config=config), broken=())
     found = _matching(result, name, family)
-    report(attrs.evolve(result, algorithms=found), as_json, detail_view)
+    groups = ("algorithms", "readers", "generators", "kinds")
+    kept: dict[str, Any] = {
+        group: tuple(info for info in getattr(result, group) if info in found) for group in groups
+    }
+    report(attrs.evolve(result, **kept), as_json, detail_view)
 
 
 @app.command()
@@ -49,18 +54,21 @@ def check(
     from cutwise import testing
 
     selector = Selector.create(None, config)
-    for info in _matching(cutwise.plugins(config=config), parse_choice(name)[0], family):
+    found = _matching(cutwise.plugins(config=config), parse_choice(name)[0], family)
+    if not (algorithms := [info for info in found if info.family in FAMILIES]):
+        raise cutwise.InputError(f"{name} is a {found[0].family}, and only algorithms are checked")
+    for info in algorithms:
         algorithm: Any = selector.named(FAMILIES[info.family], "", name)
         with progress(lambda: "Checking"):
             taken = testing.check(algorithm, trials=trials, seed=seed)
         print(f"The {info.family} {info.name} agrees with brute force on {taken:,} systems.")
 
 
-def _matching(result: PluginsResult, name: str, family: str | None) -> tuple[AlgorithmInfo, ...]:
-    if family is not None and family not in FAMILIES:
-        raise unknown("family", family, FAMILIES)
-    offered = [info for info in result.algorithms if family in (None, info.family)]
+def _matching(result: PluginsResult, name: str, family: str | None) -> tuple[PluginInfo, ...]:
+    if family is not None and family not in BASES:
+        raise unknown("family", family, BASES)
+    offered = [info for info in result.everything() if family in (None, info.family)]
     if found := tuple(info for info in offered if info.name == name):
         return found
-    installed_registry()._check_not_broken(name)
+    catalog_of(installed_registry()).check_not_broken(name)
     raise unknown(family or "algorithm", name, sorted({info.name for info in offered}))

@@ -35,7 +35,7 @@ def reliability(
         raise cutwise.InputError("--csv prints one table. Choose --per-node or --all-pairs.")
     with progress():
         result = cutwise.reliability(
-            model.load(files),
+            model.load(files, run.config),
             importance=importance,
             tolerance=tolerance,
             per_node=per_node,

@@ -14,7 +14,6 @@ from cutwise.comparison.outcome import CompareResult, finished_by_model, standin
 from cutwise.comparison.referee import disagreements
 from cutwise.comparison.runs import Answer, Run, Task
 from cutwise.comparison.study import (
-    ANALYSES,
     Settings,
     Study,
     algorithms_of,
@@ -26,12 +25,12 @@ from cutwise.comparison.supervisor import executor, pack, supervise
 from cutwise.errors import InputError, located, unknown
 from cutwise.extension.algorithm import Algorithm
 from cutwise.extension.config import ConfigSource
-from cutwise.extension.hooks import FAMILIES
+from cutwise.extension.hooks import ANALYSES, FAMILIES
 from cutwise.extension.options import describe
 from cutwise.extension.registry import Registry
 from cutwise.extension.selection import Selector
 from cutwise.loading.load import FilePath, Model
-from cutwise.result import plain
+from cutwise.result import as_data
 
 Pair = tuple[str, str]  # a model's label and an algorithm's
 
@@ -92,8 +91,8 @@ class _Contest:
         self._study, self._selector = study, selector
         self.algorithms = {describe(each): each for each in algorithms_of(study, selector)}
         self.baseline = self._baseline()
-        self.systems = systems_of(study)
-        self._config = {"plugins": {"disabled": list(selector.config.disabled)}}
+        self.systems = systems_of(study, selector)
+        self._config = selector.plugins
         self._versions = {name: self._versions_of(each) for name, each in self.algorithms.items()}
 
     def _baseline(self) -> str | None:
@@ -107,11 +106,9 @@ class _Contest:
         return describe(chosen)
 
     def _versions_of(self, algorithm: Algorithm) -> dict[str, str]:
-        entries = self._selector.registry._family(algorithm.family)
+        entries = self._selector.catalog.family(algorithm.family)
         own = {
-            e.distribution: e.version
-            for e in entries
-            if e.algorithm is type(algorithm) and e.version
+            e.distribution: e.version for e in entries if e.plugin is type(algorithm) and e.version
         }
         return {
             "python": platform.python_version(),
@@ -161,8 +158,11 @@ class _Contest:
                 return
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 model, name = pair = running.pop(future)
-                about = {"options": plain(self.algorithms[name]), "versions": self._versions[name]}
-                yield pair, Run(model, name, **plain(_answer(future)), **about)
+                about = {
+                    "options": as_data(self.algorithms[name]),
+                    "versions": self._versions[name],
+                }
+                yield pair, Run(model, name, **as_data(_answer(future)), **about)
 
 
 def _answer(future: Future[Answer]) -> Answer:

@@ -12,20 +12,20 @@ from typing import Any, TypedDict
 import attrs
 
 from cutwise.analyses.inspection.driver import check_inspectable
-from cutwise.comparison.generators import generate, is_generator
+from cutwise.comparison.sweeps import generated, sweep
 from cutwise.errors import InputError, brief, located, unknown, warn
 from cutwise.extension.algorithm import Algorithm
-from cutwise.extension.hooks import FAMILIES
+from cutwise.extension.hooks import ANALYSES, FAMILIES
+from cutwise.extension.options import configure, parse_choice
 from cutwise.extension.selection import Selector
 from cutwise.loading.documents import parse_toml
-from cutwise.loading.load import SUFFIXES, FilePath, Model, load
+from cutwise.loading.formats import Formats
+from cutwise.loading.load import FilePath, Model, load
 from cutwise.loading.text import read_text
 from cutwise.systems.base import System
 from cutwise.systems.values import as_flag, as_integer, as_list, as_number, as_table
 
 STUDY_VERSION = 1
-ANALYSES = {"bounds": "optimizer", "cuts": "enumerator", "paths": "enumerator"}
-ANALYSES |= {"inspect": "strategy", "reliability": "evaluator"}
 
 
 class Settings(TypedDict, total=False):
@@ -105,39 +105,41 @@ def _checked(table: dict[str, Any]) -> Study:
     return Study(**table)
 
 
-def systems_of(study: Study) -> dict[str, System]:
+def systems_of(study: Study, selector: Selector) -> dict[str, System]:
     """The models by label."""
     systems: dict[str, System] = {}
     for number, model in enumerate(study.models, 1):
         if isinstance(model, str | os.PathLike):
-            systems.update(_named_systems(study, os.fspath(model)))
+            systems.update(_named_systems(study, selector, os.fspath(model)))
         else:
             with located(label := f"model {number}"):
-                systems[label] = _prepared(study, model)
+                systems[label] = _prepared(study, selector, model)
     if not systems:
         raise InputError("none of the folders holds a model")
     return systems
 
 
-def _named_systems(study: Study, text: str) -> Iterator[tuple[str, System]]:
-    path = study.folder / text
-    if is_generator(text) and not os.path.exists(path):
-        for label, table in generate(text):
+def _named_systems(study: Study, selector: Selector, text: str) -> Iterator[tuple[str, System]]:
+    path, formats = study.folder / text, Formats.create(selector.registry, selector.plugins)
+    if text.partition(":")[0] in formats.names("generator") and not os.path.exists(path):
+        for label, table in generated(text, formats):
             with located(label):
-                yield label, _prepared(study, table)
+                yield label, _prepared(study, selector, table)
     elif not os.path.isdir(path):
-        yield text, _prepared(study, path)
+        yield text, _prepared(study, selector, path)
     else:
         for file in sorted(path.iterdir()):
-            if file.suffix.lower() in SUFFIXES and file.stem not in ("cutwise", "pyproject"):
+            suffix = Path(file.name.lower().removesuffix(".gz")).suffix
+            if suffix in formats.suffixes and file.stem not in ("cutwise", "pyproject"):
                 try:
-                    yield str(Path(text, file.name)), _prepared(study, file)
+                    yield str(Path(text, file.name)), _prepared(study, selector, file)
                 except InputError as error:
                     warn(f"skipping {error}")
 
 
-def _prepared(study: Study, model: Any) -> System:
-    system = model if isinstance(model, System) else load(model, **study.overrides)
+def _prepared(study: Study, selector: Selector, model: Any) -> System:
+    options = {"registry": selector.registry, "config": selector.plugins, **study.overrides}
+    system = model if isinstance(model, System) else load(model, **options)
     with located(model if isinstance(model, Path) else system.kind):
         if study.analysis == "inspect":
             check_inspectable(system)
@@ -149,12 +151,17 @@ def _prepared(study: Study, model: Any) -> System:
 def algorithms_of(study: Study, selector: Selector) -> list[Algorithm]:
     """Those named, or else all that are installed and need no option."""
     family = FAMILIES[ANALYSES[study.analysis]]
-    named = [selector.named(family, study.analysis, choice) for choice in study.using]
+    named: list[Algorithm | None] = []
+    for choice in study.using:
+        name, options = parse_choice(choice) if isinstance(choice, str) else ("auto", {})
+        if name == "auto":
+            named.append(selector.named(family, study.analysis, choice))
+        else:
+            cls = selector.catalog.find(family.family, name, selector.config.disabled).plugin
+            named += [configure(cls, given) for given in sweep(cls, options, split_text=False)]
     if None in named:
         raise InputError("auto is not an algorithm. Name those to compare, or name none for all.")
-    for entry in (
-        () if named else selector.registry._family(family.family, selector.config.disabled)
-    ):
+    for entry in () if named else selector.catalog.family(family.family, selector.config.disabled):
         try:
             named.append(selector.named(family, study.analysis, entry.name))
         except InputError as error:

@@ -14,17 +14,17 @@ from cutwise.analyses.cuts.driver import find_sets
 from cutwise.analyses.inspection.driver import Inspection
 from cutwise.analyses.reliability.driver import reliability
 from cutwise.errors import AlgorithmError, CutwiseError, Declined, InputError, members, unknown
+from cutwise.extension.abilities import defines, lacks
 from cutwise.extension.algorithm import Algorithm, Problem
 from cutwise.extension.enumerator import CutsetEnumerator
-from cutwise.extension.evaluator import ReliabilityEvaluator
 from cutwise.extension.optimizer import ClutterOptimizer, weigh
 from cutwise.extension.options import describe
 from cutwise.extension.selection import Selector
-from cutwise.loading.kinds import KINDS, build
+from cutwise.loading.load import load
 from cutwise.systems.base import Side, System
 from cutwise.testing.brute_force import BruteForce
 from cutwise.testing.faults import set_faults
-from cutwise.testing.samples import VARIANTS, sample
+from cutwise.testing.samples import KINDS, VARIANTS, sample
 
 __all__ = ["CheckFailed", "check", "parametrize"]
 _SIZES = (1, 2, 3, 4, 5, 6, 7, 8)
@@ -103,7 +103,7 @@ def _variants(algorithm: Algorithm, kinds: Iterable[str]) -> list[str]:
 
 @functools.cache
 def _probes(variant: str) -> list[System]:
-    systems = (build(sample(variant, size, size)) for size in (4, 5, 6, 7))
+    systems = (load(sample(variant, size, size)) for size in (4, 5, 6, 7))
     return [system for system in systems if constant_state(system) is None]
 
 
@@ -116,12 +116,12 @@ def _sides(algorithm: Algorithm, system: System) -> list[Side]:
         for side in sides
         for order in ((None, 2) if isinstance(algorithm, CutsetEnumerator) else (None,))
     ]
-    taken = (p.side for p in problems if not (algorithm._lacks(p) or algorithm.declines(p)))
+    taken = (p.side for p in problems if not (lacks(algorithm, p) or algorithm.declines(p)))
     return list(dict.fromkeys(taken))
 
 
 def _run(algorithm: Algorithm, model: dict[str, Any]) -> bool:
-    system, selector = build(model), Selector.create(None, {})
+    system, selector = load(model), Selector.create(None, {})
     if constant_state(system) is not None:
         return False
     try:
@@ -173,7 +173,7 @@ def _check_optimizer(optimizer: Any, system: System, side: Side, truth: BruteFor
 
 def _check_enumerator(enumerator: Any, system: System, side: Side, truth: BruteForce) -> None:
     sets, problem = truth.minimal_sets(side), Problem(system, side)
-    exact, lists = enumerator.is_exact(problem), not enumerator._lacks(problem)
+    exact, lists = enumerator.is_exact(problem), not lacks(enumerator, problem)
     unlimited = not enumerator.declines(Problem(system, side, goal="count"))
     for order in (None, len(sets[len(sets) // 2]), len(sets[0]) - 1) if unlimited else (2, 1):
         wanted = [names for names in sets if order is None or len(names) <= order]
@@ -221,7 +221,7 @@ def _check_enclosures(evaluator: Any, system: System, down: float) -> None:
 
 def _check_evaluator(evaluator: Any, system: System, _: Side, truth: BruteForce) -> None:
     exact, down = evaluator.is_exact(Problem(system)), truth.unreliability({})
-    encloses = evaluator._overrides(ReliabilityEvaluator, "enclose")
+    encloses = defines(evaluator, "enclose")
     if encloses:
         _check_enclosures(evaluator, system, down)
     result = reliability(system, using=evaluator, importance=exact or encloses, tolerance=0)

@@ -6,7 +6,7 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-from cutwise.loading.kinds import build
+from cutwise.loading.load import load
 
 Table = dict[str, Any]
 Maker = Callable[[random.Random, int], Table]
@@ -18,7 +18,7 @@ def sample(variant: str, size: int, seed: int) -> Table:
     rng = random.Random(f"{variant} {size} {seed}")
     model = VARIANTS[variant](rng, size)
     shape = model.pop("precedence", None) or rng.choice(("free", "free", "acyclic"))
-    names, own = list(build(model).components), model.get("components", {})
+    names, own = list(load(model).components), model.get("components", {})
     low, high = rng.choice([(0.05, 0.95), (0.05, 0.4), (0.7, 0.99)])
     # Round values make ties and certainties, which is where methods tend to break.
     round_values, least_cost = seed % 3 == 2, -5 if seed % 5 == 4 else 1
@@ -192,3 +192,4 @@ VARIANTS: dict[str, Maker] = {
     **{kind: partial(_combination, kind) for kind in ("any-of", "all-of")},
     "fault-tree": _fault_tree,
 }
+KINDS = tuple(dict.fromkeys(variant.partition("/")[0] for variant in VARIANTS))

@@ -5,7 +5,7 @@ import math
 import pytest
 
 import cutwise
-from cutwise.comparison.generators import thesis
+from cutwise_plugins.generators.thesis import Thesis
 from helpers import ABILENE, PUMPS, systems, write
 
 VERSION_1 = """{"format": "cutwise-plan", "format_version": 1, "start": 0, "steps": [
@@ -53,7 +53,7 @@ def test_the_cost_is_that_of_the_plan_on_every_state(variant, using):
 
 
 def test_past_the_budget_it_simulates_with_a_seed():
-    system = cutwise.load(thesis(30, 10, 1, 0))
+    system = cutwise.load(Thesis(30, 10, 1, 0).generate())
     exact = cutwise.inspect(system, using="merit")
     runs = [cutwise.inspect(system, using="merit", max_states=10) for _ in range(2)]
     assert runs[0] == runs[1]
@@ -125,7 +125,7 @@ def test_a_plan_remembers_the_results_it_started_from(model, name):
 
 
 def test_skipping_negligible_states_leaves_the_cost_as_it_is(monkeypatch):
-    system = cutwise.load(thesis(120, 60, 1, 0))
+    system = cutwise.load(Thesis(120, 60, 1, 0).generate())
     costs = []
     for always in (math.inf, 0):
         monkeypatch.setattr("cutwise.analyses.inspection.cost._ALWAYS_FOLLOWED", always)

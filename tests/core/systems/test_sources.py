@@ -4,6 +4,7 @@ from itertools import compress, product
 import pytest
 
 import cutwise
+from cutwise.systems import supply
 from cutwise.testing.brute_force import BruteForce
 from cutwise.testing.samples import sample
 from helpers import BRIDGE, CONNECTIVITY, write
@@ -25,7 +26,7 @@ def with_two_sources(variant, seed):
 def test_algorithms_get_an_equivalent_system_with_one_source(variant):
     for seed in range(8):
         system = with_two_sources(variant, seed)
-        plain, names = system._plain(), list(system.components)
+        plain, names = supply.plain(system), list(system.components)
         assert list(plain.components.items()) == list(system.components.items())
         assert len(getattr(plain, "sources", "s")) == 1
         for state in product((0, 1), repeat=len(names)):

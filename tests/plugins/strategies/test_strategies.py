@@ -4,7 +4,7 @@ import math
 import pytest
 
 import cutwise
-from cutwise.comparison.generators import thesis
+from cutwise_plugins.generators.thesis import Thesis
 from cutwise_plugins.strategies.garey import Garey
 from cutwise_plugins.strategies.hill_climb import HillClimb
 from cutwise_plugins.strategies.orders.blocks import chain_runs, singles
@@ -84,7 +84,7 @@ def test_chiu_certifies_chains_that_never_interleave():
 
 
 def test_the_extension_of_chius_blocks_can_lose_to_garey():
-    series = [cutwise.load(thesis(20, 20, 1, seed)) for seed in range(100)]
+    series = [cutwise.load(Thesis(20, 20, 1, seed).generate()) for seed in range(100)]
     assert max(cost(s, "intersection:blocks=chiu") / cost(s, "garey") for s in series) > 1.001
 
 
@@ -111,7 +111,7 @@ def test_no_swap_improves_on_hill_climbing(shape):
 @pytest.mark.parametrize("budget", [1, 300, 3000])
 def test_lookahead_lies_between_the_optimum_and_intersection(budget):
     for seed in range(6):
-        system = cutwise.load(thesis(14, 2 + seed, 1 + seed % 4, seed))
+        system = cutwise.load(Thesis(14, 2 + seed, 1 + seed % 4, seed).generate())
         ours = cost(system, f"lookahead:max_states={budget}")
         assert cost(system, "optimal") - 1e-9 <= ours <= cost(system, "intersection") + 1e-9
 

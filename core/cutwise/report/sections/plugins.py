@@ -1,11 +1,11 @@
 """What is installed."""
 
-from cutwise.extension.hooks import FAMILIES
-from cutwise.extension.inventory import AlgorithmInfo, PluginsResult
+from cutwise.extension.hooks import BASES, FAMILIES
+from cutwise.extension.inventory import PluginInfo, PluginsResult
 from cutwise.report.terminal import View, heading, indented, notes, table
 
 
-def _summary(info: AlgorithmInfo) -> str:
+def _summary(info: PluginInfo) -> str:
     applies = {
         info.distribution: info.distribution != "cutwise",
         "disabled": info.disabled,
@@ -17,9 +17,19 @@ def _summary(info: AlgorithmInfo) -> str:
 
 def view(result: PluginsResult) -> View:
     lines: View = []
-    for family, base in FAMILIES.items():
-        rows = [(info.name, _summary(info)) for info in result.algorithms if info.family == family]
-        lines += [heading(base.__name__), table(("", ""), rows), ""] if rows else []
+    for family, base in BASES.items():
+        rows = [
+            (info.name, _summary(info)) for info in result.everything() if info.family == family
+        ]
+        lines += (
+            [
+                heading("Kind of System" if family == "kind" else base.__name__),
+                table(("", ""), rows),
+                "",
+            ]
+            if rows
+            else []
+        )
     if result.broken:
         lines.append(heading("Broken"))
         lines += notes(f"{b.name}, from {b.distribution}: {b.cause}" for b in result.broken)
@@ -27,14 +37,21 @@ def view(result: PluginsResult) -> View:
     return [*lines, "`cutwise plugins show NAME` describes one."]
 
 
+def _standing(info: PluginInfo) -> str:
+    if info.family not in FAMILIES:
+        return ""
+    return "never picks it" if info.rank is None else f"rank {info.rank}"
+
+
 def detail_view(result: PluginsResult) -> View:
     lines: View = []
-    for info in result.algorithms:
+    for info in result.everything():
         facts = {
             "accepts": info.accepts,
+            "suffixes": " ".join(info.suffixes),
             "source": info.reference,
             "distribution": f"{info.distribution} {info.version}",
-            "auto": "never picks it" if info.rank is None else f"rank {info.rank}",
+            "auto": _standing(info),
             "state": "disabled in the config" if info.disabled else "",
         }
         if lines:

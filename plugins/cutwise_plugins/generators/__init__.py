@@ -1,0 +1,1 @@
+"""Seeded families of models to compare algorithms on, a module each."""
