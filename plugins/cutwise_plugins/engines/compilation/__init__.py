@@ -10,11 +10,13 @@ import threading
 import time
 import types
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
 import cutwise
+from cutwise_plugins.engines.compilation.sources import source_digest
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -64,19 +66,34 @@ class Kernel(Generic[P, R]):
         return result
 
     def _compiles(self) -> bool:
+        if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("0", ""):
+            return False
         choice = os.environ.get("CUTWISE_COMPILE")
         return choice == "always" or (choice != "never" and self._spent >= _PATIENCE)
 
 
-def _compile(function: Any, args: tuple[Any, ...]) -> Any:
+def _compile(function: Callable[..., object], args: tuple[object, ...]) -> Any:
     import numba
 
+    if numba.config.DISABLE_JIT:
+        return np.errstate(over="ignore")(function)
     _teach_helpers(function)
-    try:
-        compiled = numba.njit(function, cache=True, nogil=True, _nrt=False)
-    except RuntimeError:  # no folder for the cache is writable
-        compiled = numba.njit(function, nogil=True, _nrt=False)
-    compiled.compile(tuple(map(numba.typeof, args)))
+    # numba watches only the kernel's own file, but files its cache under the function's name.
+    keyed = types.FunctionType(function.__code__, function.__globals__, function.__name__)
+    keyed.__qualname__ = f"{function.__qualname__}_{source_digest(function.__module__)}"
+    signature = tuple(map(numba.typeof, args))
+    with suppress(Exception):  # no folder for the cache is writable, or it cannot be mended
+        compiled = numba.njit(keyed, cache=True, nogil=True, _nrt=False)
+        try:
+            compiled.compile(signature)
+        except numba.TypingError:
+            raise
+        except Exception:
+            compiled.recompile()  # empties a damaged cache
+            compiled.compile(signature)
+        return compiled
+    compiled = numba.njit(keyed, nogil=True, _nrt=False)
+    compiled.compile(signature)
     return compiled
 
 

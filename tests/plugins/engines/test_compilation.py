@@ -1,0 +1,52 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from helpers import write
+
+KERNEL = """
+from cutwise_plugins.engines.compilation import Kernel
+from mine.helper import more
+
+@Kernel
+def run(x):
+    return more(x)
+"""
+
+
+@pytest.fixture(autouse=True)
+def _package():
+    Path("mine").mkdir()
+    write("mine/__init__.py", "")
+    write("mine/kernel.py", KERNEL)
+    write("mine/helper.py", "from mine.sizes import STEP\ndef more(x):\n    return x + STEP\n")
+    write("mine/sizes.py", "STEP = 1")
+
+
+def run(**settings):
+    command = [sys.executable, "-Bc", "from mine.kernel import run; print(run(1))"]
+    return int(
+        subprocess.check_output(command, env=os.environ | {"CUTWISE_COMPILE": "always"} | settings)
+    )
+
+
+def test_the_cache_notices_an_edit_to_anything_that_a_kernel_uses():
+    assert run() == 2
+    write("mine/sizes.py", "STEP = 2")
+    assert run() == 3
+
+
+@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
+def test_a_damaged_cache_is_mended(pattern):
+    run()
+    (file,) = Path("mine").rglob(pattern)
+    write(file, file.read_bytes()[:40])
+    assert run() == 2
+    assert len(file.read_bytes()) > 40
+
+
+def test_numba_may_be_switched_off():
+    assert run(NUMBA_DISABLE_JIT="1") == 2
