@@ -1,33 +1,41 @@
-"""Conformance checks: hold any algorithm to brute force on small, seeded, random systems."""
+"""Conformance checks: hold any algorithm to brute force on seeded random systems."""
 
 import functools
 import json
-import math
-import random
+import statistics
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any
 
-from cutwise.analyses.bounds.driver import bounds
-from cutwise.analyses.bounds.verification import verify
+from cutwise import clock
 from cutwise.analyses.constant import constant_state
-from cutwise.analyses.cuts.driver import find_sets
-from cutwise.analyses.inspection.driver import Inspection
-from cutwise.analyses.reliability.driver import reliability
-from cutwise.errors import AlgorithmError, CutwiseError, Declined, InputError, members, unknown
-from cutwise.extension.abilities import defines, lacks
+from cutwise.errors import AlgorithmError, CutwiseError, Declined, InputError, TimeUp, unknown
+from cutwise.extension.abilities import lacks
 from cutwise.extension.algorithm import Algorithm, Problem
 from cutwise.extension.enumerator import CutsetEnumerator
-from cutwise.extension.optimizer import ClutterOptimizer, weigh
+from cutwise.extension.evaluator import ReliabilityEvaluator
+from cutwise.extension.optimizer import ClutterOptimizer
 from cutwise.extension.options import describe
 from cutwise.extension.selection import Selector
+from cutwise.extension.strategy import InspectionStrategy
 from cutwise.loading.load import load
 from cutwise.systems.base import Side, System
 from cutwise.testing.brute_force import BruteForce
-from cutwise.testing.faults import set_faults
+from cutwise.testing.families import (
+    Estimate,
+    Truth,
+    check_enumerator,
+    check_evaluator,
+    check_optimizer,
+    check_strategy,
+)
+from cutwise.testing.known import Known, known_systems
 from cutwise.testing.samples import KINDS, VARIANTS, sample
 
 __all__ = ["CheckFailed", "check", "parametrize"]
 _SIZES = (1, 2, 3, 4, 5, 6, 7, 8)
+_PATIENCE = 2.0  # seconds for each larger system
+_MOST_ERROR = 0.15
 _ENOUGH = 12  # variants; an algorithm that takes more gets fewer seeds of each
 
 
@@ -49,7 +57,8 @@ def check(
     """Raise `CheckFailed` if the algorithm is ever wrong. Return how many systems it took.
 
     It meets systems of every kind, or of `kinds`, from the smallest up. `trials` is how many it
-    gets of each size and shape; one that takes many shapes gets fewer of each.
+    gets of each size and shape; one that takes many shapes gets fewer of each. Then come
+    systems of 18 components whose answers are known.
     """
     algorithm, wanted = _instance(algorithm), list(KINDS if kinds is None else kinds)
     for kind in wanted:
@@ -57,12 +66,14 @@ def check(
             raise unknown("kind", kind, KINDS)
     variants = _variants(algorithm, wanted)
     each = max(1, round(trials * min(1, _ENOUGH / max(1, len(variants)))))
-    taken = 0
+    taken, estimates = 0, list[Estimate]()
     for size in _SIZES:
         seeds = [seed + size * each + trial for trial in range(each)]
         models = [sample(v, size, s + i) for i, v in enumerate(variants) for s in seeds]
         for model in sorted(models, key=lambda model: len(model["components"])):
-            taken += _run(algorithm, model)
+            taken += _run(algorithm, model, BruteForce, estimates)
+    _judge(algorithm, estimates)
+    taken += _run_larger(algorithm, wanted, seed)
     if not taken:
         raise CheckFailed(f"{describe(algorithm)} declined every system, so nothing was checked")
     return taken
@@ -120,130 +131,62 @@ def _sides(algorithm: Algorithm, system: System) -> list[Side]:
     return list(dict.fromkeys(taken))
 
 
-def _run(algorithm: Algorithm, model: dict[str, Any]) -> bool:
+def _run(
+    algorithm: Algorithm,
+    model: dict[str, Any],
+    solve: Callable[[System], Truth],
+    estimates: list[Estimate],
+) -> bool:
+    """Whether the algorithm took the model."""
     system, selector = load(model), Selector.create(None, {})
     if constant_state(system) is not None:
         return False
     try:
         with selector.running(algorithm):
-            sides = _sides(algorithm, system)
+            if not (sides := _sides(algorithm, system)):
+                return False
+            with clock.untimed():
+                truth = solve(system)
             for side in sides:
-                _CHECKS[algorithm.family](algorithm, system, side, BruteForce(system))
+                if isinstance(algorithm, ClutterOptimizer):
+                    check_optimizer(algorithm, system, side, truth)
+                elif isinstance(algorithm, CutsetEnumerator):
+                    check_enumerator(algorithm, system, side, truth)
+                elif isinstance(algorithm, InspectionStrategy):
+                    check_strategy(algorithm, system, truth)
+                elif isinstance(algorithm, ReliabilityEvaluator):
+                    estimates.append(check_evaluator(algorithm, system, truth))
     except Declined:
         return False
     except AlgorithmError as error:
+        clock.checkpoint()  # an answer that time cut short is not a wrong one
         size = len(system.components)
         raise CheckFailed(f"On a {system.kind} system of size {size}, {error}", model) from error
-    return bool(sides)
+    return True
 
 
-def _expect(algorithm: Algorithm, what: str, got: Any, wanted: Any) -> None:
-    close = isinstance(got, float) and math.isclose(got, wanted, rel_tol=1e-7, abs_tol=1e-9)
-    if not (close or got == wanted):
-        raise AlgorithmError(f"{algorithm.name} gave {got} as {what}, but it is {wanted}.")
+def _run_larger(algorithm: Algorithm, kinds: list[str], seed: int) -> int:
+    """A slow method may leave these unanswered, but not answer them wrongly."""
+    taken = 0
+    with clock.limit(3 * _PATIENCE):
+        for model, cuts in known_systems(seed):
+            if model["kind"] in kinds:
+                with suppress(TimeUp), clock.limit(_PATIENCE):
+                    taken += _run(algorithm, model, functools.partial(Known, cuts=cuts), [])
+    return taken
 
 
-def _check_optimizer(optimizer: Any, system: System, side: Side, truth: BruteForce) -> None:
-    sets, rng = truth.minimal_sets(side), random.Random(len(truth.works))
-    exact = optimizer.is_exact(Problem(system, side))
-    for levels in ([0, 1, 1, 2], [rng.random() for _ in range(20)]):
-        weights = {name: float(rng.choice(levels)) for name in system.components}
-        found = frozenset(optimizer.lightest(system, side, weights))
-        if found not in sets:
-            raise AlgorithmError(
-                f"{optimizer.name} gave {members(found)}, which is not among the minimal {side}."
-            )
-        least = min(weigh(names, weights) for names in sets) if exact else weigh(found, weights)
-        _expect(
-            optimizer,
-            f"the least weight of the {side} under {weights}",
-            weigh(found, weights),
-            least,
-        )
-    lower, upper = truth.bounds()
-    for direct, witness in ((True, False), (True, True), (False, False)) if exact else ():
-        result = bounds(system, using=optimizer, direct=direct, witness=witness)
-        _expect(optimizer, "the lower bound", result.lower, lower)
-        _expect(optimizer, "the upper bound", result.upper, upper)
-        _expect(optimizer, "whether the bounds are exact", result.exact, True)
-        _expect(
-            optimizer, "the witness's faults", verify(system, result).faults if witness else (), ()
-        )
-
-
-def _check_enumerator(enumerator: Any, system: System, side: Side, truth: BruteForce) -> None:
-    sets, problem = truth.minimal_sets(side), Problem(system, side)
-    exact, lists = enumerator.is_exact(problem), not lacks(enumerator, problem)
-    unlimited = not enumerator.declines(Problem(system, side, goal="count"))
-    for order in (None, len(sets[len(sets) // 2]), len(sets[0]) - 1) if unlimited else (2, 1):
-        wanted = [names for names in sets if order is None or len(names) <= order]
-        if lists:
-            found = find_sets(system, side, {"using": enumerator, "max_order": order}).sets or ()
-            for fault, names in set_faults(system, side, found, wanted if exact else ()):
-                raise AlgorithmError(f"{enumerator.name}: the set {members(names)} is {fault}.")
-        if exact:
-            counted = find_sets(
-                system, side, {"using": enumerator, "max_order": order, "count": True}
-            )
-            orders = [len(names) for names in wanted]
-            _expect(
-                enumerator, "the counts", counted.by_order, {k: orders.count(k) for k in orders}
-            )
-    if exact and lists and unlimited:
-        top = find_sets(system, side, {"using": enumerator, "top": 3})
-        chances = {n: c.q if side == Side.CUTS else c.p for n, c in system.components.items()}
-        best = sorted((math.prod(map(chances.__getitem__, s)) for s in sets), reverse=True)[:3]
-        _expect(enumerator, "the sum of the top 3", math.fsum(top.probabilities or ()), sum(best))
-        _expect(
-            enumerator,
-            "the number of valid top sets",
-            len({*(top.sets or ())} & {*sets}),
-            len(best),
-        )
-
-
-def _check_strategy(strategy: Any, system: System, _: Side, truth: BruteForce) -> None:
-    selector, least = Selector.create(None, None), truth.least_cost()
-    first, again = (Inspection(system, {}, strategy, selector).evaluate(None, 0) for _ in range(2))
-    if first != again:
-        raise AlgorithmError(f"{strategy.name} is not repeatable. Give its randomness a seed.")
-    cost = first.expected_cost or 0.0
-    _expect(strategy, "the optimal cost", cost, least if first.optimal else max(cost, least))
-
-
-def _check_enclosures(evaluator: Any, system: System, down: float) -> None:
-    for tolerance in (0.5, 1e-3):
-        for found in evaluator.enclose(system, False, tolerance):
-            low, high = found.enclosure or (0, 1)
-            if not low * (1 - 1e-9) <= down <= high * (1 + 1e-9):
-                raise AlgorithmError(f"{evaluator.name} enclosed {down} in {low} to {high}.")
-
-
-def _check_evaluator(evaluator: Any, system: System, _: Side, truth: BruteForce) -> None:
-    exact, down = evaluator.is_exact(Problem(system)), truth.unreliability({})
-    encloses = defines(evaluator, "enclose")
-    if encloses:
-        _check_enclosures(evaluator, system, down)
-    result = reliability(system, using=evaluator, importance=exact or encloses, tolerance=0)
-    if not result.exact:
-        low, high = result.confidence or (0, 1)
-        if not low - (high - low) <= down <= high + (high - low):  # far wider than 95%
-            raise AlgorithmError(f"{evaluator.name} put {down} within {low} to {high}.")
+def _judge(algorithm: Algorithm, estimates: list[Estimate]) -> None:
+    """One estimate may miss, but not many, and a wide interval does not excuse a poor one."""
+    if not estimates:
         return
-    _expect(evaluator, "the unreliability", result.unreliability, down)
-    for name, measures in (result.importance or {}).items():
-        failed, working = (truth.unreliability({name: q}) for q in (1, 0))
-        _expect(
-            evaluator, f"the Birnbaum importance of {name}", measures.birnbaum, failed - working
+    error, misses = (
+        statistics.fmean(e for e, _ in estimates),
+        sum(not held for _, held in estimates),
+    )
+    if error > _MOST_ERROR:
+        raise CheckFailed(f"{describe(algorithm)}'s estimates are off by {error:.2f} on average")
+    if misses > 3 + len(estimates) / 5:
+        raise CheckFailed(
+            f"{describe(algorithm)}'s 95% intervals missed on {misses} of {len(estimates)} systems"
         )
-        if down:
-            worth = 1 / measures.risk_reduction_worth
-            _expect(evaluator, f"the share of risk left if {name} works", worth, working / down)
-
-
-_CHECKS: dict[str, Callable[[Any, System, Side, BruteForce], None]] = {
-    "optimizer": _check_optimizer,
-    "enumerator": _check_enumerator,
-    "strategy": _check_strategy,
-    "evaluator": _check_evaluator,
-}
