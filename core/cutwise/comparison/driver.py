@@ -2,8 +2,9 @@
 
 import importlib.metadata
 import platform
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+import sys
+from collections.abc import Callable, Collection, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from itertools import islice
 from typing import Any, Unpack
 
@@ -11,17 +12,18 @@ import attrs
 
 from cutwise.comparison.journal import open_journal
 from cutwise.comparison.outcome import CompareResult, finished_by_model, standings
+from cutwise.comparison.pools import Pool, open_pool
+from cutwise.comparison.provenance import code_digest, fingerprint, package_of
 from cutwise.comparison.referee import disagreements
 from cutwise.comparison.runs import Answer, Run, Task
 from cutwise.comparison.study import (
     Settings,
     Study,
     algorithms_of,
-    fingerprint,
     make_study,
     systems_of,
 )
-from cutwise.comparison.supervisor import executor, pack, supervise
+from cutwise.comparison.supervisor import is_importable, pack, supervise
 from cutwise.errors import InputError, located, unknown
 from cutwise.extension.algorithm import Algorithm
 from cutwise.extension.config import ConfigSource
@@ -55,22 +57,23 @@ def compare(
     keys, runs = contest.keys(), dict[Pair, Run]()
     with (
         open_journal(study.results) as journal,
-        executor(study.jobs, study.scheduler) as (pool, width),
+        open_pool(study.jobs, study.scheduler) as pool,
     ):
         for pair, key in keys.items():
             saved = None if study.fresh else journal.saved.get(key)
             if saved and saved.status != "error":  # an error may not happen twice
                 runs[pair] = attrs.evolve(saved, model=pair[0])
         reused = len(runs)
-        for pair, run in contest.run_all([pair for pair in keys if pair not in runs], pool, width):
+        for pair, run in contest.run_all([pair for pair in keys if pair not in runs], pool):
             journal.add(keys[pair], run)
             runs[pair] = run
             if progress:
                 progress(len(runs), len(keys))
 
         def rerun(run: Run, share: tuple[int, int]) -> Any:
-            answer = _answer(contest.submit((run.model, run.algorithm), pool, share))
-            return answer.get("details", {}).get("sets")
+            future = contest.submit((run.model, run.algorithm), pool, share)
+            contest.wait_for([future], pool)
+            return _answer(future).get("details", {}).get("sets")
 
         found = tuple(
             disagreement
@@ -81,8 +84,7 @@ def compare(
         )
     applies = {name for (_, name), run in runs.items() if study.using or run.status != "declined"}
     shown = tuple(runs[pair] for pair in keys if pair[1] in applies)
-    wrong = {(item.model, item.algorithm) for item in found}
-    summary = standings(shown, study.analysis == "inspect", contest.baseline, wrong)
+    summary = standings(shown, study.analysis == "inspect", contest.baseline, found)
     return CompareResult(study.analysis, not found, contest.baseline, summary, found, reused, shown)
 
 
@@ -94,6 +96,14 @@ class _Contest:
         self.systems = systems_of(study, selector)
         self._config = selector.plugins
         self._versions = {name: self._versions_of(each) for name, each in self.algorithms.items()}
+        owners = map(type, [*self.algorithms.values(), *self.systems.values()])
+        packages = {"cutwise", "cutwise_plugins", *map(package_of, owners)} & sys.modules.keys()
+        self._code = {package: code_digest(package) for package in packages}
+
+    def _code_of(self, *owners: object) -> dict[str, str]:
+        """Any plugin may hand a subproblem to the built-in ones, so those always count."""
+        packages = {"cutwise", "cutwise_plugins", *(package_of(type(each)) for each in owners)}
+        return {package: self._code[package] for package in sorted(packages & self._code.keys())}
 
     def _baseline(self) -> str | None:
         study = self._study
@@ -120,15 +130,20 @@ class _Contest:
         """A key for each run, which changes with anything that could change its result."""
         study = self._study
         shared = (study.analysis, study.max_order, study.count, study.time_limit, self._config)
-        models = {label: fingerprint(system) for label, system in self.systems.items()}
+        models = {
+            label: fingerprint(system, self._code_of(system))
+            for label, system in self.systems.items()
+        }
         methods = {
-            name: fingerprint(shared, name, type(each), self._versions[name])
+            name: fingerprint(
+                shared, name, _identity(each), self._code_of(each), self._versions[name]
+            )
             for name, each in self.algorithms.items()
         }
         return {(m, a): f"{models[m]}-{methods[a]}" for m in models for a in methods}
 
     def submit(
-        self, pair: Pair, pool: Executor, share: tuple[int, int] | None = None
+        self, pair: Pair, pool: Pool, share: tuple[int, int] | None = None
     ) -> Future[Answer]:
         study, system, algorithm = self._study, self.systems[pair[0]], self.algorithms[pair[1]]
         limit = study.time_limit
@@ -140,29 +155,61 @@ class _Contest:
             limit,
             study.max_order,
             study.count,
+            {
+                p: d
+                for p, d in self._code_of(system, algorithm).items()
+                if p != "__main__" and is_importable(p)
+            },
             share,
         )
         try:
             payload = pack(task)
         except Exception as error:
             raise InputError(f"cannot send {pair[1]} and {pair[0]} to a worker: {error}") from None
-        return pool.submit(supervise, payload, limit, study.memory_limit)
+        try:
+            return pool.executor.submit(supervise, payload, limit, study.memory_limit)
+        except Exception:
+            self._check(pool)
+            raise
 
-    def run_all(self, pairs: list[Pair], pool: Executor, width: int) -> Iterator[tuple[Pair, Run]]:
+    def wait_for(self, futures: Collection[Future[Answer]], pool: Pool) -> set[Future[Answer]]:
+        """Those that finish first. Short waits also let Ctrl-C through on Windows."""
+        while True:
+            done = wait(futures, timeout=1, return_when=FIRST_COMPLETED).done
+            if answered := {f for f in done if not f.cancelled() and f.exception() is None}:
+                return answered
+            self._check(pool)
+            if done:
+                return done
+
+    def _check(self, pool: Pool) -> None:
+        if trouble := pool.trouble():
+            saved = self._study.results
+            resume = f" The finished runs are saved in {saved}, and the same command resumes."
+            raise InputError(f"{trouble}.{resume if saved else ''}")
+
+    def run_all(self, pairs: list[Pair], pool: Pool) -> Iterator[tuple[Pair, Run]]:
         waiting, running = iter(pairs), dict[Future[Answer], Pair]()
         while True:
             running |= {
-                self.submit(pair, pool): pair for pair in islice(waiting, 2 * width - len(running))
+                self.submit(pair, pool): pair
+                for pair in islice(waiting, 2 * pool.width - len(running))
             }
             if not running:
                 return
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            for future in self.wait_for(running, pool):
                 model, name = pair = running.pop(future)
                 about = {
                     "options": as_data(self.algorithms[name]),
                     "versions": self._versions[name],
                 }
                 yield pair, Run(model, name, **as_data(_answer(future)), **about)
+
+
+def _identity(algorithm: Algorithm) -> object:
+    """A class from a notebook has no file to digest, so its results are never reused."""
+    cls = type(algorithm)
+    return cls.__qualname__ if hasattr(sys.modules.get(cls.__module__), "__file__") else cls
 
 
 def _answer(future: Future[Answer]) -> Answer:

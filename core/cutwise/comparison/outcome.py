@@ -26,6 +26,10 @@ class Standing:
     """Models on which it is the cheapest strategy, ties included, or else the fastest."""
     percent_above: float | None
     """A strategy's mean excess in cost over the baseline, or else over the best."""
+    wrong: int = 0
+    """Models on which its answer is proved wrong. Any puts it last."""
+    disputed: int = 0
+    """Models on which its answer conflicts with others', and no majority supports it."""
 
 
 @attrs.frozen
@@ -62,18 +66,20 @@ def finished_by_model(runs: Sequence[Run]) -> dict[str, list[Run]]:
 
 
 def standings(
-    runs: Sequence[Run], by_cost: bool, baseline: str | None, wrong: set[tuple[str, str | None]]
+    runs: Sequence[Run], by_cost: bool, baseline: str | None, found: Sequence[Disagreement]
 ) -> tuple[Standing, ...]:
+    wrong = {(item.model, item.algorithm) for item in found}
+    disputed = {(item.model, name) for item in found for name in item.suspects}
     statuses, wins = dict[str, Counter[str]](), Counter[str]()
     seconds, excess = dict[str, float](), dict[str, list[float]]()
     for run in runs:
         statuses.setdefault(run.algorithm, Counter())[run.status] += 1
     for model, finished in finished_by_model(runs).items():
         scores = {run.algorithm: (run.value if by_cost else run.seconds) or 0.0 for run in finished}
-        eligible = [name for name in scores if by_cost or (model, name) not in wrong]
+        eligible = [name for name in scores if (model, name) not in wrong | disputed]
         best = min(map(scores.__getitem__, eligible), default=0.0)
         wins.update(name for name in eligible if math.isclose(scores[name], best, rel_tol=1e-9))
-        base = scores.get(baseline) if baseline else best
+        base = scores.get(baseline) if baseline else min(scores.values())
         for run in finished:
             seconds[run.algorithm] = seconds.get(run.algorithm, 0.0) + (run.seconds or 0.0)
             if by_cost and base:
@@ -87,12 +93,13 @@ def standings(
             seconds.get(name, 0.0),
             wins[name],
             statistics.fmean(excess[name]) if name in excess else None,
+            sum(algorithm == name for _, algorithm in wrong),
+            sum(algorithm == name for _, algorithm in disputed),
         )
         for name, counts in statuses.items()
     ]
-    faulty = {name for _, name in wrong}
     if by_cost:
-        return tuple(
-            sorted(table, key=lambda s: (not s.ok, round(s.percent_above or 0, 9), s.seconds))
-        )
-    return tuple(sorted(table, key=lambda s: (s.algorithm in faulty, -s.ok, s.seconds)))
+        table.sort(key=lambda s: (not s.ok, round(s.percent_above or 0, 9), s.seconds))
+    else:
+        table.sort(key=lambda s: (-s.ok, s.seconds))
+    return tuple(sorted(table, key=lambda s: (s.wrong > 0, s.disputed > 0)))

@@ -1,4 +1,4 @@
-"""Find where answers that claim to be exact differ, and say whose fault it is."""
+"""Find where answers conflict, and say whose fault it is."""
 
 import math
 from collections import Counter
@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import attrs
 
+from cutwise.comparison.claims import by_brute_force, conflict, shown
 from cutwise.comparison.runs import Run
 from cutwise.errors import members
 from cutwise.systems.base import Side, System
@@ -13,6 +14,8 @@ from cutwise.testing.faults import Names, flaw_of, set_faults
 
 Rerun = Callable[[Run, tuple[int, int]], Sequence[Names] | None]
 _SETS_AT_ONCE = 200_000
+_ALWAYS_SETTLED, _SETTLED_IF_DISPUTED = 10, 16  # components
+_ERRORS = 6  # how many standard errors a simulated cost is given
 
 
 @attrs.frozen
@@ -22,25 +25,48 @@ class Disagreement:
     """The one at fault, where that can be proved."""
     message: str
     set: tuple[str, ...] | None = None
+    suspects: tuple[str, ...] = ()
+    """Where it cannot, those that no majority supports."""
 
 
 def disagreements(
     analysis: str, system: System, runs: list[Run], rerun: Rerun
 ) -> Iterator[Disagreement]:
-    """Referee the runs of one model. `rerun` lists a share of a run's sets again."""
-    exact = [run for run in runs if run.status == "ok" and run.exact]
+    """Referee the finished runs of one model. `rerun` lists a share of a run's sets again."""
+    exact = [run for run in runs if run.exact]
     if analysis == "inspect":
-        yield from _beaten(exact, [run for run in runs if run.details.get("standard_error") == 0])
-    elif not all(_same(exact[0], run) for run in exact[1:]):
-        found = (
-            list(_wrong_sets(system, Side(analysis), exact, rerun))
-            if "digest" in exact[0].details
-            else []
-        )
-        answers = "; ".join(f"{run.algorithm} gives {_shown(run)}" for run in exact)
-        yield from found or [Disagreement(exact[0].model, None, answers)]
-    else:  # they may all be wrong together, or there may be only one
-        yield from (_blame(run, *run.details["fault"]) for run in exact if "fault" in run.details)
+        yield from _beaten(exact, runs)
+        return
+    proved: list[Disagreement] = []
+    lists = [run for run in exact if "digest" in run.details]
+    if any(conflict(lists[0], run) for run in lists[1:]):
+        proved += _wrong_sets(system, Side(analysis), lists, rerun)
+    blamed = {item.algorithm for item in proved}
+    for run in runs:  # its first sets were checked on their own
+        if "fault" in run.details and run.algorithm not in blamed:
+            proved.append(_blame(run, *run.details["fault"]))
+    yield from proved
+    blamed = {item.algorithm for item in proved}
+    yield from _wrong_figures(analysis, system, [r for r in runs if r.algorithm not in blamed])
+
+
+def _wrong_figures(analysis: str, system: System, runs: list[Run]) -> Iterator[Disagreement]:
+    """Brute force settles a small system. In a larger one, all outside a majority are suspect."""
+    rivals = {a.algorithm: sum(conflict(a, b) for b in runs) for a in runs}
+    most = _SETTLED_IF_DISPUTED if any(rivals.values()) else _ALWAYS_SETTLED
+    if runs and len(system.components) <= most:
+        truth = by_brute_force(analysis, system, runs[0])
+        for run in runs:
+            if conflict(run, truth):
+                message = (
+                    f"{run.algorithm} gives {shown(run)}, but brute force gives {shown(truth)}"
+                )
+                yield Disagreement(run.model, run.algorithm, message)
+    elif involved := [run for run in runs if rivals[run.algorithm]]:
+        allies = {a.algorithm: sum(not conflict(a, b) for b in involved) for a in involved}
+        suspects = tuple(name for name in allies if rivals[name] >= allies[name])
+        answers = "; ".join(f"{run.algorithm} gives {shown(run)}" for run in involved)
+        yield Disagreement(runs[0].model, None, answers, suspects=suspects)
 
 
 def _blame(run: Run, fault: str, names: Iterable[str]) -> Disagreement:
@@ -48,32 +74,17 @@ def _blame(run: Run, fault: str, names: Iterable[str]) -> Disagreement:
     return Disagreement(run.model, run.algorithm, message, tuple(sorted(names)))
 
 
-def _same(a: Run, b: Run) -> bool:
-    if "by_order" in a.details:
-        return all(a.details.get(key) == b.details.get(key) for key in ("by_order", "digest"))
-    # A bound near 1 is found through its complement, so tiny values only agree absolutely.
-    slack = 1e-9 if "upper" in a.details else 0
-    pairs = zip(a.details["unreliability"], b.details["unreliability"], strict=True)
-    return all(math.isclose(x, y, rel_tol=1e-6, abs_tol=slack + 1e-14) for x, y in pairs)
+def _beaten(optimal: list[Run], runs: list[Run]) -> Iterator[Disagreement]:
+    def cost(run: Run, errors: int) -> float:
+        return (run.value or 0.0) + errors * float(run.details.get("standard_error") or 0)
 
-
-def _shown(run: Run) -> str:
-    if "by_order" in run.details:
-        return f"{run.value} sets, by order {run.details['by_order']}"
-    return "an unreliability of " + " to ".join(
-        f"{x:.9g}" for x in sorted(run.details["unreliability"])
-    )
-
-
-def _beaten(optimal: list[Run], evaluated: list[Run]) -> Iterator[Disagreement]:
-    best = min(evaluated, key=lambda run: run.value or 0.0, default=None)
+    best = min(runs, key=lambda run: cost(run, _ERRORS))
     for run in optimal:
-        cost, least = run.value or 0.0, best.value or 0.0 if best else math.inf
-        if best and run in evaluated and not math.isclose(cost, least, rel_tol=1e-9, abs_tol=1e-12):
-            claim = f"{run.algorithm} claims that {cost:.9g} is optimal"
-            yield Disagreement(
-                run.model, run.algorithm, f"{claim}, but {best.algorithm} costs {least:.9g}"
-            )
+        claimed, least = cost(run, -_ERRORS), cost(best, _ERRORS)
+        if claimed > least and not math.isclose(claimed, least, rel_tol=1e-9, abs_tol=1e-12):
+            claim = f"{run.algorithm} claims that {run.value:.9g} is optimal"
+            message = f"{claim}, but {best.algorithm} costs {best.value:.9g}"
+            yield Disagreement(run.model, run.algorithm, message)
 
 
 def _wrong_sets(

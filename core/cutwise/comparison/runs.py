@@ -51,6 +51,8 @@ class Task:
     time_limit: float
     max_order: int | None
     count: bool
+    code: Mapping[str, str]
+    """By package, the digest of the client's copy. The worker's own must match."""
     share: tuple[int, int] | None = None
     """For the referee: also return the sets whose hash leaves this remainder by this modulus."""
 
@@ -86,7 +88,11 @@ def _reliability(task: Task, _: Selector) -> Answer:
     up, down = (
         x if isinstance(x, tuple) else (x,) for x in (result.reliability, result.unreliability)
     )
-    details = {"unreliability": down, "confidence": result.confidence}
+    details = {
+        "unreliability": down,
+        "confidence": result.confidence,
+        "enclosure": result.enclosure,
+    }
     return {"value": up[0], "exact": result.exact, "details": details}
 
 
@@ -132,6 +138,7 @@ def _sets(task: Task, selector: Selector) -> Answer:
         details |= {"digest": f"{digest % 2**64:016x}"} | ({"sets": kept} if task.share else {})
     if TIME_NOTE in result.notes:
         raise TimeUp
+    details["max_order"] = task.max_order
     details["by_order"] = {str(order): result.by_order[order] for order in sorted(result.by_order)}
     return {"value": result.count, "exact": result.complete, "details": details}
 

@@ -1,11 +1,7 @@
 """What to compare: the settings, the models and the algorithms."""
 
-import hashlib
-import inspect
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
-from functools import cached_property
 from pathlib import Path
 from typing import Any, TypedDict
 
@@ -167,29 +163,3 @@ def algorithms_of(study: Study, selector: Selector) -> list[Algorithm]:
         except InputError as error:
             warn(f"leaving out {entry.name}: {error}")
     return [algorithm for algorithm in named if algorithm is not None]
-
-
-def fingerprint(*values: object) -> str:
-    """Equal from one process to the next, for as long as the values mean the same."""
-    return hashlib.sha256(repr(_canonical(values)).encode()).hexdigest()[:24]
-
-
-def _canonical(value: Any) -> Any:
-    if isinstance(value, System):
-        cached = {
-            name
-            for name, _ in inspect.getmembers(type(value), lambda m: isinstance(m, cached_property))
-        }
-        fields = {k: v for k, v in vars(value).items() if k not in cached and k[0] != "_"}
-        return value.kind, _canonical(fields)
-    if isinstance(value, Mapping):
-        return [(key, _canonical(item)) for key, item in value.items()]
-    if isinstance(value, set | frozenset):
-        return sorted(value)
-    if isinstance(value, list | tuple):
-        return [_canonical(item) for item in value]
-    if isinstance(value, type):  # an edit to a plugin counts, with or without a new version
-        with suppress(OSError, TypeError):
-            return value.__qualname__, Path(inspect.getfile(value)).read_bytes()
-    # Anything else that is callable shows its address, so results for it are never reused.
-    return (os.getpid(), repr(value)) if callable(value) else value

@@ -10,30 +10,29 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import Any
 
 from cutwise.comparison.runs import Answer, Task
 from cutwise.comparison.worker import PAUSED, RUNNING
-from cutwise.errors import InputError
 
 _LONGEST_PAUSE = 600  # seconds of importing and compiling
 _POLL = 0.02
+_CENSUS = 0.1
 _START = (
-    "import sys; sys.path[:] = sys.argv[1:];from cutwise.comparison.worker import serve; serve()"
+    "import sys; sys.path[:] = sys.argv[2:];"
+    "from cutwise.comparison.worker import serve; serve(int(sys.argv[1]))"
 )
-_own = threading.local()
+this_thread = threading.local()
 
 
-class _Worker:
+class Worker:
     def __init__(self) -> None:
         import psutil
 
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self._process = psutil.Popen(
-            [sys.executable, "-c", _START, *sys.path],
+            [sys.executable, "-c", _START, str(os.getpid()), *sys.path],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
@@ -42,6 +41,8 @@ class _Worker:
         self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
         self.alive = True
+        self._children: list[psutil.Process] = []
+        self._looked = time.monotonic()
 
     def _listen(self) -> None:
         with suppress(Exception), self._process.stdout as answers:
@@ -88,9 +89,21 @@ class _Worker:
             return answer
 
     def _memory(self) -> float:
-        with suppress(Exception):
-            return float(self._process.memory_info().rss / 2**20)
-        return 0.0
+        """With that of the processes it has started, which are slow to look for."""
+        if time.monotonic() > self._looked + _CENSUS:
+            with suppress(Exception):
+                self._children, self._looked = self._process.children(True), time.monotonic()
+        total = 0.0
+        for process in [self._process, *self._children]:
+            with suppress(Exception):
+                # A forked child shares its parent's pages, which must count only once.
+                own = (
+                    process.memory_info().rss
+                    if process is self._process
+                    else process.memory_full_info().uss
+                )
+                total += own / 2**20
+        return total
 
     def _last_words(self) -> str:
         with suppress(Exception):
@@ -104,8 +117,11 @@ class _Worker:
     def stop(self) -> None:
         self.alive = False
         with suppress(Exception):
-            for process in [*self._process.children(recursive=True), self._process]:
+            self._children += self._process.children(recursive=True)
+        for process in [*self._children, self._process]:
+            with suppress(Exception):
                 process.kill()
+        with suppress(Exception):
             self._process.wait()
         with suppress(OSError):
             self._log.close()
@@ -114,10 +130,10 @@ class _Worker:
 
 def supervise(payload: bytes, time_limit: float, memory_limit: int) -> Answer:
     """Run a pickled task in this thread's worker."""
-    if not getattr(_own, "worker", None) or not _own.worker.alive:
-        _own.worker = _Worker()
-        getattr(_own, "started", []).append(_own.worker)
-    answer: Answer = _own.worker.run(payload, time_limit, memory_limit)
+    if not getattr(this_thread, "worker", None) or not this_thread.worker.alive:
+        this_thread.worker = Worker()
+        getattr(this_thread, "started", []).append(this_thread.worker)
+    answer: Answer = this_thread.worker.run(payload, time_limit, memory_limit)
     return answer
 
 
@@ -127,7 +143,7 @@ def pack(task: Task) -> bytes:
 
     owners = [type(task.algorithm), *filter(callable, vars(task.system).values())]
     names = {getattr(owner, "__module__", None) or "" for owner in owners} & sys.modules.keys()
-    local = [sys.modules[name] for name in names if name != "__main__" and not _is_importable(name)]
+    local = [sys.modules[name] for name in names if name != "__main__" and not is_importable(name)]
     for module in local:
         cloudpickle.register_pickle_by_value(module)
     try:
@@ -137,31 +153,6 @@ def pack(task: Task) -> bytes:
             cloudpickle.unregister_pickle_by_value(module)
 
 
-def _is_importable(name: str) -> bool:
+def is_importable(name: str) -> bool:
     top = name.partition(".")[0]
     return top in sys.stdlib_module_names or bool(importlib.machinery.PathFinder.find_spec(top))
-
-
-@contextmanager
-def executor(jobs: int, scheduler: str | None) -> Iterator[tuple[Executor, int]]:
-    """Somewhere to call `supervise`, and how many calls it can take at once."""
-    if scheduler is None:
-        started: list[_Worker] = []
-        pool = ThreadPoolExecutor(jobs, initializer=lambda: setattr(_own, "started", started))
-        try:
-            yield pool, jobs
-        finally:
-            pool.shutdown(wait=False, cancel_futures=True)
-            for worker in started:
-                worker.stop()
-        return
-    try:
-        from distributed import Client
-
-        client = Client(scheduler, timeout=10, set_as_default=False)
-    except ImportError:
-        raise InputError("--scheduler needs Dask. Install cutwise with its `dask` extra.") from None
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
-    with client:
-        yield client.get_executor(pure=False), max(jobs, sum(client.nthreads().values()))

@@ -1,9 +1,12 @@
 """A worker process. It reads pickled tasks, and answers each with a pickled message."""
 
 import builtins
+import functools
+import importlib
 import os
 import pickle
 import signal
+import socket
 import sys
 import threading
 import time
@@ -11,19 +14,22 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 from cutwise import clock
-from cutwise.comparison.runs import execute
+from cutwise.comparison.provenance import code_digest
+from cutwise.comparison.runs import Task, execute
 
 PAUSED, RUNNING = "paused", "running"
 
 
-def serve() -> None:
+def serve(parent: int) -> None:
     # Plugins may print or read, so the real pipes move out of their way.
     tasks, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides
-    threading.Thread(target=_leave_with_parent, args=[os.getppid()], daemon=True).start()
+    threading.Thread(target=_leave_with_parent, args=[parent], daemon=True).start()
 
     def send(message: object) -> None:
         pickle.dump(message, answers)
@@ -34,6 +40,7 @@ def serve() -> None:
         payload = pickle.load(tasks)
         try:
             task = pickle.loads(payload)
+            _check_code(task)
             with suppress(OSError):
                 Path("/proc/self/clear_refs").write_text("5")  # resets Linux's record of the peak
             clock.pauses.listener = lambda paused: send(PAUSED if paused else RUNNING)
@@ -45,6 +52,19 @@ def serve() -> None:
         send(answer | {"peak_memory_mib": _peak_memory()})
 
 
+_own_digest = functools.cache(code_digest)  # as it was when this process imported it
+
+
+def _check_code(task: Task) -> None:
+    for package, digest in task.code.items():
+        importlib.import_module(package)
+        if _own_digest(package) != digest:
+            raise RuntimeError(
+                f"the worker on {socket.gethostname()} has other code for {package} than the "
+                "client. Install the same version on both, and restart the worker."
+            )
+
+
 def _peak_memory() -> float:
     with suppress(OSError, IndexError):
         return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
@@ -52,8 +72,11 @@ def _peak_memory() -> float:
 
 
 def _leave_with_parent(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.3)
+    """Windows never gives an orphan a new parent, so the old one is watched too."""
+    with suppress(psutil.Error):
+        watched = psutil.Process(parent)
+        while os.getppid() == parent and watched.is_running():
+            time.sleep(0.3)
     os._exit(1)
 
 

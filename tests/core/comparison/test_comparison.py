@@ -4,6 +4,7 @@ import json
 import os
 import signal
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import attrs
 import pytest
 
 import cutwise
+from cutwise.comparison.sweeps import sweep
 from helpers import ABILENE, COMMAND, PUMPS, SAMPLE_PLUGIN, bridge, write
 
 VERSION_1 = (
@@ -46,6 +48,8 @@ class Unruly(cutwise.CutsetEnumerator):
         elif self.fault == "hog":
             hoard = b"x" * 2**29
             time.sleep(len(hoard))
+        elif self.fault == "parent":
+            subprocess.run([sys.executable, "-c", "import time; x = b'x' * 2**29; time.sleep(99)"])
         sets = list(cutwise.cuts(system).sets)
         extra = {"large": [set(system.components)], "harmless": [{"x-y"}], "twice": sets[:1]}
         return sets[self.fault in ("short", "honest") :] + extra.get(self.fault, [])
@@ -224,27 +228,41 @@ def test_another_file_is_never_appended_to():
     assert Path("notes.txt").read_text() == "mine"
 
 
-def test_a_dask_cluster_survives_a_killed_worker():
-    from distributed import Client, LocalCluster
+def test_a_plugin_s_children_count_against_the_memory_limit():
+    (run,) = cutwise.compare("cuts", bridge(), using=Unruly("parent"), memory_limit=300).runs
+    assert "memory limit" in run.reason
 
-    study = {"models": "thesis:n=16", "using": ["merit", "intersection"]}
-    options = {
-        "n_workers": 2,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-    }
-    with LocalCluster(**options) as cluster, Client(cluster) as client:
-        victim = next(iter(client.run(os.getpid).values()))
 
-        def kill_part_way(done, total):
-            if done == 10:
-                os.kill(victim, signal.SIGKILL)
+def test_an_edit_to_a_helper_module_runs_it_again(install, tmp_path):
+    helper = write(tmp_path / "site" / "sample_helper.py", "LIMIT = 1")
+    install("sample", f"{SAMPLE_PLUGIN}\ndef later():\n    import sample_helper\n")
 
-        remote = cutwise.compare(
-            "inspect", **study, scheduler=cluster.scheduler_address, progress=kill_part_way
-        )
-    local = cutwise.compare("inspect", **study)
-    assert [(run.status, run.value) for run in remote.runs] == [
-        ("ok", run.value) for run in local.runs
+    def reused():
+        return cutwise.compare("inspect", PUMPS, using="cheapest", results="saved.jsonl").reused
+
+    assert (reused(), reused()) == (0, 1)
+    write(helper, "LIMIT = 2")
+    assert reused() == 0
+
+
+def test_an_algorithm_s_options_sweep():
+    using = ["intersection:select=random,seed=1..2", "intersection:select=min-index/min-ratio"]
+    assert [run.algorithm for run in cutwise.compare("inspect", PUMPS, using=using).runs] == [
+        "intersection:select=random,seed=1",
+        "intersection:select=random,seed=2",
+        "intersection",
+        "intersection:select=min-ratio",
     ]
+    assert list(sweep(Unruly, {"fault": "a/b.csv"}, split_text=False)) == [{"fault": "a/b.csv"}]
+
+
+def test_a_worker_leaves_when_its_parent_is_killed():
+    import psutil
+
+    command = [*COMMAND, "compare", "cuts", "grid:rows=9", "--using", "dualization"]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        wait_for(psutil.Process(process.pid).children)
+        (worker,) = psutil.Process(process.pid).children()
+        process.kill()
+    wait_for(lambda: not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE)
+    assert process.returncode == -signal.SIGKILL

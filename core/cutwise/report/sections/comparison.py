@@ -4,8 +4,6 @@ import csv
 import io
 from collections.abc import Sequence
 
-import attrs
-
 from cutwise.comparison.outcome import CompareResult, finished_by_model
 from cutwise.comparison.runs import Run
 from cutwise.report import figures
@@ -27,8 +25,13 @@ _VALUES = {"bounds": "lower bound", "inspect": "expected cost", "reliability": "
 
 def to_csv(result: CompareResult) -> str:
     text = io.StringIO()
-    rows = [[figures.csv_cell(getattr(run, key)) for key in _COLUMNS] for run in result.runs]
-    csv.writer(text, lineterminator="\n").writerows([_COLUMNS, *rows])
+    marks = {(d.model, name): "disputed" for d in result.disagreements for name in d.suspects}
+    marks |= {(d.model, d.algorithm or ""): "wrong" for d in result.disagreements}
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow([*_COLUMNS, "referee"])
+    for run in result.runs:
+        cells = [figures.csv_cell(getattr(run, key)) for key in _COLUMNS]
+        writer.writerow([*cells, marks.get((run.model, run.algorithm), "")])
     return text.getvalue()
 
 
@@ -47,13 +50,18 @@ def standings(result: CompareResult) -> tuple[list[str], list[list[str]]]:
         titles.append(f">% above {'baseline' if result.baseline else 'best'}")
     rows = [
         [
-            *map(str, attrs.astuple(s)[:5]),
+            s.algorithm + _mark(s.wrong, s.disputed),
+            *map(str, (s.ok, s.declined, s.timeout, s.error)),
             *(figures.seconds(s.seconds), str(s.wins)),
             "" if s.percent_above is None else f"{s.percent_above:.2f}",
         ][: len(titles)]
         for s in result.summary
     ]
     return titles, rows
+
+
+def _mark(wrong: int, disputed: int) -> str:
+    return " (wrong)" if wrong else " (disputed)" if disputed else ""
 
 
 def notable(result: CompareResult, most: int) -> list[Run]:
@@ -64,12 +72,14 @@ def notable(result: CompareResult, most: int) -> list[Run]:
 
 
 def run_table(result: CompareResult, runs: Sequence[Run]) -> tuple[list[str], list[list[str]]]:
+    wrong = {(item.model, item.algorithm) for item in result.disagreements}
+    disputed = {(item.model, name) for item in result.disagreements for name in item.suspects}
     value = f">{_VALUES.get(result.analysis, 'sets')}"
     rows = [
         [
             r.model,
             r.algorithm,
-            r.status,
+            r.status + _mark((r.model, r.algorithm) in wrong, (r.model, r.algorithm) in disputed),
             figures.seconds(r.seconds),
             _value(r),
             _remark(result, r),
