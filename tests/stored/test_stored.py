@@ -1,0 +1,39 @@
+"""Files as each release wrote or read them. They are never edited."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import cutwise
+from cutwise.comparison.journal import open_journal
+
+
+@pytest.fixture(autouse=True)
+def _version_1():
+    shutil.copytree(Path(__file__).parent / "version-1", ".", dirs_exist_ok=True)
+
+
+def test_models_and_configs():
+    assert len(cutwise.load("abilene.toml").components) == 14
+    assert cutwise.load("parts.csv", k=2).k == 2
+    assert cutwise.inspect("pumps.toml", config="choices.toml").algorithm.startswith("intersection")
+
+
+def test_a_plan():
+    saved = cutwise.inspect("pumps.toml", using=cutwise.Plan.load("plan.json"))
+    assert saved.expected_cost == pytest.approx(cutwise.inspect("pumps.toml").expected_cost)
+
+
+def test_a_json_result():
+    assert cutwise.verify("cooling.toml", json.loads(Path("bounds.json").read_text()))
+
+
+def test_a_study_and_its_results():
+    lines = Path("study.results.jsonl").read_text().splitlines()
+    with open_journal("study.results.jsonl") as journal:
+        saved = {(run.model, run.algorithm): run.value for run in journal.saved.values()}
+    assert len(saved) == len(lines) - 1
+    again = {(run.model, run.algorithm): run.value for run in cutwise.compare("study.toml").runs}
+    assert again == pytest.approx(saved)
