@@ -13,6 +13,7 @@ ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "docs" / "examples"
 ABILENE, PUMPS, COOLING = (EXAMPLES / f"{name}.toml" for name in ("abilene", "pumps", "cooling"))
 SAMPLE_PLUGIN = (EXAMPLES / "sample-plugin" / "cutwise_sample.py").read_text()
+RING_PLUGIN = (EXAMPLES / "sample-plugin" / "cutwise_rings.py").read_text()
 COMMAND = [sys.executable, "-m", "cutwise"]
 CONNECTIVITY = [v for v in VARIANTS if v.startswith(("two-", "rooted", "all-t", "k-t"))]
 BRIDGE = [("s", "x"), ("s", "y"), ("x", "y"), ("x", "t"), ("y", "t")]

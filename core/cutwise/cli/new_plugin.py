@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from cutwise.extension.hooks import BASES
 from cutwise.report.terminal import safe
 
 
@@ -17,6 +18,7 @@ def new_plugin(
     ] = None,
 ) -> None:
     """Write an installable package with a working plugin and its tests."""
+    from cutwise.testing.scaffold import scaffold
 
     folder = folder or Path(name)
     trial = scaffold(name, family, folder)

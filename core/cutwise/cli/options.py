@@ -1,5 +1,6 @@
 """Options that several commands share. A command takes a whole group as one argument."""
 
+import errno
 import functools
 import inspect
 import os
@@ -124,7 +125,11 @@ def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
         try:
             command(**given)
             sys.stdout.flush()
-        except BrokenPipeError:  # the reader, such as `head`, has all it wants
+        except OSError as error:
+            # The reader, such as `head`, has all it wants. Windows reports that as EINVAL.
+            closed = (errno.EPIPE, errno.EINVAL) if sys.platform == "win32" else (errno.EPIPE,)
+            if not isinstance(error, BrokenPipeError) and error.errno not in closed:
+                raise
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
     flat = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]

@@ -91,5 +91,5 @@ def _info(entry: Entry, enabled: list[Entry]) -> PluginInfo:
         rank=getattr(cls, "rank", None),
         disabled=entry not in enabled,
         contested=entry in enabled and len(rivals) > 1,
-        suffixes=tuple(filter(None, getattr(cls, "suffixes", ()))),
+        suffixes=tuple(getattr(cls, "suffixes", ())),
     )

@@ -49,7 +49,7 @@ class Formats:
     @property
     def suffixes(self) -> list[str]:
         entries = self.catalog.family("reader", self.disabled)
-        return sorted({s.lower() for entry in entries for s in entry.plugin.suffixes if s})
+        return sorted({s.lower() for entry in entries for s in entry.plugin.suffixes})
 
     def reader_for(self, file: ModelFile) -> ModelReader:
         """The reader that knows the content, else the one that has the suffix."""
@@ -62,9 +62,11 @@ class Formats:
                 verdicts.append(reader.recognizes(file))
         found = [reader for reader, verdict in zip(own, verdicts, strict=True) if verdict]
         open_minded = [r for r, verdict in zip(own, verdicts, strict=True) if verdict is None]
-        if not found and (not open_minded or file.suffix in (".txt", "")):  # these say nothing
+        if not found and (not open_minded or file.suffix == ".txt"):  # which says nothing
             found = [reader for reader in readers if reader not in own and _knows(reader, file)]
-        found = found or open_minded or (own if len(own) == 1 and file.suffix else [])
+        found = found or open_minded or (own if len(own) == 1 else [])
+        if not found and file.data.lstrip(b" \t\r\n\xef\xbb\xbf").startswith(b"{"):
+            found = [self.find("reader", "json")()]
         if len(found) > 1:
             for reader in found:
                 self.find("reader", reader.name)  # is the name contested?

@@ -40,10 +40,7 @@ class Json(ModelReader):
     """cutwise's own models, in JSON."""
 
     name = "json"
-    suffixes = (".json", ".txt", "")
-
-    def recognizes(self, file: ModelFile) -> bool | None:
-        return None if file.suffix == ".json" or file.text.lstrip().startswith("{") else False
+    suffixes = (".json",)
 
     def read(self, file: ModelFile) -> Mapping[str, Any]:
         return as_table(file.json, "a model")

@@ -9,7 +9,7 @@ from cutwise_plugins.strategies.orders.precedence import Precedence
 
 
 @attrs.frozen
-class Permutation(cutwise.InspectionStrategy[cutwise.KOutOfN]):
+class Permutation(cutwise.InspectionStrategy):
     """One order whatever the results: the available component of least c/p, or least cost."""
 
     name = "permutation"
@@ -18,7 +18,7 @@ class Permutation(cutwise.InspectionStrategy[cutwise.KOutOfN]):
     reference = "Tanrıverdi (2008), section 3.4.3"
     key: Key = attrs.field(default="ratio", validator=attrs.validators.in_(("ratio", "cost")))
 
-    def policy(self, system: cutwise.KOutOfN) -> FixedOrder:
+    def policy(self, system: cutwise.System) -> FixedOrder:
         precedence = Precedence(system)
         return FixedOrder(precedence.names[i] for i in greedy_order(system, precedence, self.key))
 

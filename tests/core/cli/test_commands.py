@@ -88,7 +88,7 @@ def test_flags_override_the_model(cli):
         (["inspect", PUMPS, "--known", "nort=up"], "north"),
         (["inspect", PUMPS, "--save-plan", "plan.png"], ".dot"),
         (["analyze", PUMPS, "--html", "absent/report.html"], "folder"),
-        (["compare", "cuts", "grid:rows=x"], "whole numbers"),
+        (["compare", "cuts", "grid:rows=x"], "whole number"),
         (["compare", PUMPS], "analysis"),
         (["new-plugin", "merit", "--family", "strategy"], "already"),
         (["plugins", "show", "ben-dow"], "ben-dov"),
@@ -200,3 +200,19 @@ def test_a_new_plugin_passes_its_checks(cli, install, family):
     install("mine", Path("my-way/cutwise_my_way.py").read_text())
     assert cli("plugins", "check", "my-way", "--trials", 1).code == 0
     assert cli("new-plugin", "other", "--family", family, "--folder", "my-way").code == 2
+
+
+@pytest.mark.parametrize("family", ["reader", "generator", "kind"])
+def test_a_new_plugin_of_another_family_passes_its_own_test(cli, install, family):
+    assert "plugins show my-way" in cli("new-plugin", "my-way", "--family", family).out
+    command = [COMMAND[0], "-m", "pytest", "-q", "-p", "no:cacheprovider", "my-way"]
+    assert subprocess.run(command, capture_output=True).returncode == 0
+    install("mine", Path("my-way/cutwise_my_way.py").read_text())
+    assert family in cli("plugins", "show", "my-way").out
+
+
+def test_csv_keeps_names_that_the_console_cannot_show():
+    model = write("m.json", {"k": 1, "components": ["Łódź"]})
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    printed = subprocess.check_output([*COMMAND, "cuts", model, "--csv"], env=environment)
+    assert printed.decode() == "order,components\n1,Łódź\n"

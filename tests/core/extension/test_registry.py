@@ -135,3 +135,56 @@ def test_a_crash_is_blamed_on_the_plugin(cli, install):
     outcome = cli("inspect", PUMPS, "--using", "cheapest")
     assert outcome.code == 1
     assert "cheapest failed: ZeroDivisionError" in outcome.err
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"entry_points.txt": b"[cutwise]\nno equals sign\n"},
+        {"entry_points.txt": b"[other]\n\xff\xfe = x\n"},
+        {"entry_points.txt": b"[cutwise]\nx = no_such_module\n"},
+        {"entry_points.txt": b"[cutwise]\nx = no_such_module\n", "METADATA": b"\xff"},
+        {},
+    ],
+)
+def test_a_damaged_distribution_stops_no_other(cli, install, tmp_path, files):
+    install("sample", SAMPLE_PLUGIN)
+    (folder := tmp_path / "site" / "damaged-1.0.dist-info").mkdir()
+    for name, content in files.items():
+        write(folder / name, content)
+    listed = cli("plugins", "--json").json
+    assert {"cheapest", "bonds"} <= {info["name"] for info in listed["algorithms"]}
+    assert len(listed["broken"]) == (b"[cutwise]" in files.get("entry_points.txt", b""))
+
+
+def test_every_result_of_a_hook_counts_and_none_is_no_fault(cli, install):
+    more = """
+class Again(Cheapest):
+    name = "again"
+
+@cutwise.hookimpl(specname="cutwise_inspection_strategies")
+def cutwise_more():
+    return [Again]
+
+@cutwise.hookimpl
+def cutwise_reliability_evaluators():
+    return None
+"""
+    install("sample", SAMPLE_PLUGIN + more)
+    listed = cli("plugins", "--json").json
+    assert {"cheapest", "again"} <= {info["name"] for info in listed["algorithms"]}
+    assert listed["broken"] == []
+
+
+def test_the_class_in_brackets_says_which_systems_it_takes():
+    class Votes(cutwise.InspectionStrategy[cutwise.KOutOfN]):
+        name = "votes"
+        accepts = "votes"
+
+        def policy(self, system):
+            return lambda state: state.available[0]
+
+    assert cutwise.inspect(PUMPS, using=Votes()).first == "north"
+    assert Votes().declines(cutwise.Problem(bridge())) == "it takes votes"
+    with pytest.raises(cutwise.Declined, match="it takes votes"):
+        cutwise.inspect(bridge(p=0.9, cost=1), using=Votes())

@@ -82,7 +82,7 @@ def _whole(
     named: ReliabilityEvaluator | None,
     selector: Selector,
 ) -> ReliabilityResult:
-    cases = _ends(system)
+    cases = interval_ends(system)
     problem = Problem(cases[0], goal="importance" if importance else "solve", tolerance=tolerance)
     outcome = None
     with suppress(TimeUp):
@@ -101,7 +101,7 @@ def _whole(
     return _result(system, outcome, importance, TOLERANCE if tolerance is None else tolerance)
 
 
-def _ends(system: System) -> list[System]:
+def interval_ends(system: System) -> list[System]:
     """Reliability rises with every p, so the ends of the intervals give the ends of the answer."""
     ranges = {name: part.ranges() for name, part in system.components.items()}
     if all(p[0] == p[1] and q[0] == q[1] for p, q in ranges.values()):
