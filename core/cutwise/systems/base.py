@@ -8,10 +8,11 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Set
 from itertools import pairwise
 from typing import Any, ClassVar, TypedDict, TypeVar, Unpack
 
-from cutwise.clock import checkpoint
+from cutwise.clock import spend
 from cutwise.errors import InputError, listing, located, unknown, warn
-from cutwise.systems.component import Component, parse_fields
-from cutwise.systems.values import as_list, as_name, as_table, check_size
+from cutwise.systems.component import Component, parse_fields, settled
+from cutwise.systems.frames import from_pandas
+from cutwise.systems.values import as_list, as_name, as_number, as_table, check_size
 
 
 class Side(enum.StrEnum):
@@ -33,6 +34,7 @@ class Defaults(TypedDict, total=False):
     p: float | tuple[float, float]
     q: float | tuple[float, float]
     cost: float
+    mission_time: float
 
 
 Components = Mapping[Any, Any] | Iterable[Hashable]
@@ -49,20 +51,28 @@ class System:
 
     kind: ClassVar[str]
     components: Mapping[str, Component]
+    mission_time: float | None = None
+    """The time at which rates are turned into probabilities. None is the steady state."""
 
     def __init__(self, fields: Mapping[str, Fields], **data: Unpack[Defaults]) -> None:
         check_size(len(fields), "components")
         as_table(data, "the arguments", tuple(Defaults.__annotations__))
         with located("defaults"):
             defaults = parse_fields(data.get("defaults", {}))
-            defaults |= parse_fields({key: v for key, v in data.items() if key != "defaults"})
-        self.components = {name: Component(name, **defaults | own) for name, own in fields.items()}
+            defaults |= parse_fields(
+                {key: v for key, v in data.items() if key in ("p", "q", "cost")}
+            )
+        if "mission_time" in data:
+            self.mission_time = as_number(data["mission_time"], "--mission-time", least=0)
+        self.components = {
+            name: settled(name, defaults | own, self.mission_time) for name, own in fields.items()
+        }
         self._names = frozenset(fields)
         _check_precedence(self.components)
 
     def works(self, working: Iterable[str]) -> bool:
         """Whether the system works when these components work and the rest have failed."""
-        checkpoint()
+        spend(2e-6 + 3e-7 * len(self._names))
         up = working if isinstance(working, set | frozenset) else frozenset(working)
         if not up <= self._names:
             as_list(working, "the working components")  # a lone name is a common slip
@@ -148,6 +158,7 @@ def with_components(system: S, components: Mapping[str, Component]) -> S:
 
 def parse_components(components: Components) -> dict[str, Fields]:
     """Each component's own data, from a table of tables or a list of names."""
+    components = from_pandas(components)
     if isinstance(components, Mapping):
         pairs = list(components.items())
     else:

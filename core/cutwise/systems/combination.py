@@ -8,7 +8,14 @@ from cutwise.systems.base import Components, Defaults, Fields, Side, System, wit
 from cutwise.systems.component import parse_fields
 from cutwise.systems.values import as_list
 
-_SHARED = ("p_range", "q_range", "cost", "after")  # weights and vectors belong to their part
+_SHARED = (
+    "p_range",
+    "q_range",
+    "rate",
+    "mttr",
+    "cost",
+    "after",
+)  # weights and vectors belong to their part
 
 
 class Combination(System):

@@ -13,7 +13,7 @@ from cutwise.errors import InputError, brief
 from cutwise.systems.values import as_fraction, as_list, as_names, as_number, as_table
 
 Range = tuple[float, float]
-KEYS = ("p", "q", "mtbf", "mttr", "cost", "after", "weight", "vector")
+KEYS = ("p", "q", "mtbf", "rate", "mttr", "cost", "after", "weight", "vector")
 
 
 @attrs.frozen
@@ -30,6 +30,9 @@ class Component:
     after: tuple[str, ...] = ()
     weight: Fraction | None = None
     vector: tuple[Fraction, ...] | None = None
+    rate: float | None = attrs.field(default=None, eq=False)
+    """Failures in a unit of time, if its probabilities come from that."""
+    mttr: float | None = attrs.field(default=None, eq=False)
 
     @property
     def p(self) -> float:
@@ -44,6 +47,11 @@ class Component:
     def ranges(self) -> tuple[Range, Range]:
         """`p_range` and `q_range`. An error if the model gives no probability."""
         if self.p_range is None or self.q_range is None:
+            if self.rate is not None:
+                raise InputError(
+                    f"component {self.name!r} has a failure rate, but nothing turns that into a "
+                    "probability. Give its mttr, or set --mission-time."
+                )
             raise InputError(
                 f"component {self.name!r} has no probability. Give it p or q in the model, "
                 "or set a default with --p or --q."
@@ -89,13 +97,42 @@ def parse_fields(table: object) -> dict[str, Any]:
     return fields
 
 
+def settled(name: str, fields: dict[str, Any], mission_time: float | None) -> Component:
+    """The component that these fields describe, with its rate turned into a probability."""
+    rate, mttr = fields.get("rate"), fields.get("mttr")
+    if rate is None and mttr is None:
+        return Component(name, **fields)
+    if rate is None:
+        if fields.get("p_range") is None:
+            raise InputError(f"component {name!r}: mttr goes with mtbf or rate. Give one of them.")
+        return attrs.evolve(Component(name, **fields), mttr=None)
+    fields = fields | {"rate": float(rate), "mttr": None if mttr is None else float(mttr)}
+    if fields.get("p_range") is None and (mttr is not None or mission_time is not None):
+        p, q = _from_rate(rate, mttr, mission_time)
+        fields |= {"p_range": (p, p), "q_range": (q, q)}
+    return Component(name, **fields)
+
+
+def _from_rate(rate: Fraction, mttr: Fraction | None, time: float | None) -> tuple[float, float]:
+    if rate == math.inf:
+        return 0.0, 1.0
+    if mttr is None:
+        return math.exp(-rate * (time or 0)), -math.expm1(-rate * (time or 0))
+    steady = rate * mttr / (1 + rate * mttr)
+    if time is None or not mttr:
+        return float(1 - steady), float(steady)
+    exponent = -(float(rate) + 1 / float(mttr)) * time
+    return 1 - steady + steady * math.exp(exponent), -steady * math.expm1(exponent)
+
+
 def _chances(table: Mapping[str, Any]) -> dict[str, Any]:
+    """One way of giving a probability also cancels a default given in another."""
     p = _range(table["p"], "p") if "p" in table else None
     q = _range(table["q"], "q") if "q" in table else None
-    if "mtbf" in table or "mttr" in table:
+    if "mtbf" in table or "rate" in table or "mttr" in table:
         if p or q:
-            raise InputError("give either a probability or mtbf and mttr, not both")
-        p, q = _availability(table)
+            raise InputError("give either a probability, or mtbf or rate and mttr, not both")
+        return _times(table)
     if p and q:
         if not all(math.isclose(a + b, 1, abs_tol=1e-9) for a, b in zip(p, q[::-1], strict=True)):
             raise InputError(f"p = {table['p']} and q = {table['q']} do not add up to 1. Give one.")
@@ -105,17 +142,21 @@ def _chances(table: Mapping[str, Any]) -> dict[str, Any]:
         p = (_complement(q[1]), _complement(q[0]))
     else:
         return {}
-    return {"p_range": p, "q_range": q}
+    return {"p_range": p, "q_range": q, "rate": None, "mttr": None}
 
 
-def _availability(table: Mapping[str, Any]) -> tuple[Range, Range]:
-    if "mtbf" not in table or "mttr" not in table:
-        raise InputError("mtbf and mttr go together, in the same unit. Give both.")
-    up, down = (as_fraction(table[key], key, least=0) for key in ("mtbf", "mttr"))
-    if up + down == 0:
-        raise InputError("mtbf and mttr cannot both be 0")
-    p, q = float(up / (up + down)), float(down / (up + down))
-    return (p, p), (q, q)
+def _times(table: Mapping[str, Any]) -> dict[str, Any]:
+    if "mtbf" in table and "rate" in table:
+        raise InputError("give either mtbf or rate, not both")
+    fields: dict[str, Any] = {"p_range": None, "q_range": None}
+    for key in table.keys() & {"rate", "mttr"}:
+        fields[key] = as_fraction(table[key], key, least=0)
+    if "mtbf" in table:
+        mtbf = as_fraction(table["mtbf"], "mtbf", least=0)
+        if mtbf == 0 == fields.get("mttr"):
+            raise InputError("mtbf and mttr cannot both be 0")
+        fields["rate"] = 1 / mtbf if mtbf > 1e-300 else math.inf
+    return fields
 
 
 def _range(value: object, key: str) -> Range:

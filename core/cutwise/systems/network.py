@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple, Unpack
 from cutwise.errors import InputError, brief, listing, located, unknown, warn
 from cutwise.systems.base import Components, Defaults, Fields, System, parse_components
 from cutwise.systems.component import KEYS, parse_fields
+from cutwise.systems.frames import from_pandas
 from cutwise.systems.values import (
     as_flag,
     as_fraction,
@@ -26,6 +27,7 @@ EDGE_KEYS = ("from", "to", "name", "length", *KEYS)
 # What a graph's own attributes may set. Others, `weight` too, usually mean something else.
 GRAPH_DATA = ("p", "q", "mtbf", "mttr", "cost", "after")
 _UNIT = Fraction(1)
+Point = tuple[float, float]
 
 
 class Edge(NamedTuple):
@@ -78,7 +80,7 @@ class Network(System):
         if self.failing not in ("edges", "nodes", "both"):
             raise unknown("value of failing", self.failing, ("edges", "nodes", "both"))
         self.edges, edge_fields = _parse_edges(edges)
-        node_fields, self.positions, demands = _parse_nodes(nodes)
+        node_fields, places, demands = _parse_nodes(nodes)
         for edge in self.edges:
             node_fields.setdefault(edge.tail, {})
             node_fields.setdefault(edge.head, {})
@@ -93,8 +95,10 @@ class Network(System):
             if node in fields:
                 raise InputError(f"{node!r} names both a node and an edge. Rename the edge.")
             fields[node] = node_fields[node]
-        components = _without_demands(given.pop("components", {}), node_fields.keys(), demands)
-        self.demand = demands
+        components = _without_site_data(
+            from_pandas(given.pop("components", {})), node_fields.keys(), demands, places
+        )
+        self.demand, self.positions = demands, places
         _overlay(fields, components, edge_fields.keys() | node_fields.keys())
         idle = {"edges": node_fields, "nodes": edge_fields}.get(self.failing, {})
         _warn_unused([name for name in idle if "p_range" in idle[name]])
@@ -180,20 +184,34 @@ def _overlay(fields: dict[str, Fields], components: Components, parts: Set[str])
     _warn_unused(perfect)
 
 
-def _without_demands(
-    components: Components, nodes: Set[str], demands: dict[str, float]
+def _without_site_data(
+    components: Components, nodes: Set[str], demands: dict[str, float], places: dict[str, Point]
 ) -> Components:
-    """A node has a demand whether or not it is a component, so those move to `demands`."""
+    """A node has a demand and a place whether or not it is a component, so those move out."""
     if not isinstance(components, Mapping):
         return components
     rest = {}
     for name, table in components.items():
-        if isinstance(table, Mapping) and "demand" in table and str(name) in nodes:
-            demands[str(name)] = as_number(table["demand"], f"the demand of {name!r}", least=0)
-            if not (table := {key: table[key] for key in table if key != "demand"}):
+        if isinstance(table, Mapping) and str(name) in nodes:
+            table = dict(table)
+            with located(f"node {name!r}"):
+                _take_site_data(str(name), table, demands, places)
+            if not table:
                 continue
+        elif isinstance(table, Mapping):
+            table = {key: table[key] for key in table if key not in ("demand", "pos")}
         rest[name] = table
     return rest
+
+
+def _take_site_data(
+    name: str, table: dict[str, Any], demands: dict[str, float], places: dict[str, Point]
+) -> None:
+    if "demand" in table:
+        demands[name] = as_number(table.pop("demand"), "demand", least=0)
+    match table.pop("pos", None):
+        case [int() | float() as x, int() | float() as y] if abs(x) + abs(y) < 1e300:
+            places[name] = (float(x), float(y))
 
 
 def _warn_unused(perfect: list[str]) -> None:
@@ -231,17 +249,13 @@ def _parse_nodes(
 ) -> tuple[dict[str, Fields], dict[str, tuple[float, float]], dict[str, float]]:
     check_size(len(nodes), "nodes")
     fields: dict[str, Fields] = {}
-    positions, demands = {}, {}
+    positions, demands = dict[str, Point](), dict[str, float]()
     for node in nodes:
         table = dict(node) if isinstance(node, Mapping) else {"name": node}
         name = as_name(table.pop("name", None), "a node's name")
         with located(f"node {name!r}"):
             as_table(table, "a node", ("name", "pos", "demand", *KEYS))
-            if "demand" in table:
-                demands[name] = as_number(table.pop("demand"), "demand", least=0)
-            match table.pop("pos", None):
-                case [int() | float() as x, int() | float() as y] if abs(x) + abs(y) < 1e300:
-                    positions[name] = (float(x), float(y))
+            _take_site_data(name, table, demands, positions)
             fields[name] = fields.get(name, {}) | parse_fields(table)
     return fields, positions, demands
 

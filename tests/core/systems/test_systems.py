@@ -110,3 +110,35 @@ def test_shrinking_a_network_cut_drops_the_same_edges_as_the_general_method(dire
         if system.holds(cutwise.Side.CUTS, names):
             general = cutwise.System.minimize(system, cutwise.Side.CUTS, names)
             assert system.minimize(cutwise.Side.CUTS, names) == general
+
+
+def test_pandas_objects_as_components():
+    import pandas as pd
+
+    chances = pd.Series({"a": 0.1, "b": 0.2})
+    with pytest.raises(cutwise.InputError, match="does not say what they are"):
+        cutwise.KOutOfN(1, chances)
+    assert cutwise.KOutOfN(1, chances.rename("q")).components["b"].q == 0.2
+    assert list(cutwise.KOutOfN(1, pd.Series(["x", "y"])).components) == ["x", "y"]
+    frame = pd.DataFrame({"name": ["a", "b"], "p": [0.9, None]})
+    assert cutwise.KOutOfN(1, frame, p=0.5).components["b"].p == 0.5
+
+
+@pytest.mark.parametrize(
+    ("data", "time", "q"),
+    [
+        ({"rate": 0.01, "mttr": 25}, None, 0.2),
+        ({"mtbf": 100}, 50, 0.39346934),
+        ({"rate": 0.01, "mttr": 25}, 20, 0.2 * 0.63212056),
+    ],
+)
+def test_rates_become_probabilities(data, time, q):
+    system = cutwise.load({"k": 1, "components": {"a": data}}, mission_time=time)
+    assert system.components["a"].q == pytest.approx(q)
+
+
+def test_a_rate_alone_serves_cut_sets_but_not_reliability():
+    system = cutwise.KOutOfN(1, {"a": {"rate": 0.1}}, p=0.9)
+    assert cutwise.cuts(system).count == 1
+    with pytest.raises(cutwise.InputError, match="--mission-time"):
+        cutwise.reliability(system)
