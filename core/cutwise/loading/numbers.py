@@ -12,21 +12,26 @@ _LOOKALIKES = str.maketrans(
 )
 
 
-def parse_number(text: str, decimal_mark: str | None = ".") -> float:
+def parse_number(text: str, decimal_mark: str | None = ".", certain: bool = False) -> float:
     """Read `0.9`, `0,9`, `99.9%` or `1 200`.
 
-    `1,200` and `1.200` mean different things in different places. `decimal_mark` settles them,
-    and None makes them an error.
+    `1,200` and `1.200` mean different things in different places. `decimal_mark` settles the
+    one that has that mark, and both if it is `certain`, as when other numbers in the file show it.
     """
     digits = text.translate(_LOOKALIKES).strip()
     percent = digits.endswith("%")
     digits = digits.removesuffix("%").strip()
     if grouped := _GROUPED.fullmatch(digits):
         mark = grouped[1]
-        if mark in " '" or grouped[2] or grouped[3]:
+        if (
+            mark in " '"
+            or grouped[2]
+            or grouped[3]
+            or (certain and not percent and decimal_mark != mark)
+        ):
             digits = digits.replace(mark, "")
         elif not percent and decimal_mark != mark:
-            # Even where the other mark is the decimal one, a slip here is a factor of 1000.
+            # A slip here is a factor of 1000.
             raise InputError(
                 f"{text.strip()!r} is ambiguous: {mark!r} may be a decimal mark or separate "
                 f"thousands. Write {digits.replace(mark, '')} or {digits}0."
