@@ -31,15 +31,18 @@ class Gml(cutwise.ModelReader):
         return bool(re.search(r"(?m)^[ \t]*graph\s*\[", file.text))
 
     def read(self, file: cutwise.ModelFile) -> dict[str, Any]:
-        return read_gml(file.text).to_model(file.setting("p_from"))
+        return read_gml(file.text).to_model(file)
 
 
 def read_gml(text: str) -> Graph:
-    graphs = [value for key, value, _ in _parse(text) if key == "graph"]
+    document = _parse(text)
+    graphs = [value for key, value, _ in document if key == "graph"]
     if len(graphs) != 1 or not isinstance(graphs[0], list):
         raise InputError("a GML file holds exactly one `graph [ ... ]` block")
+    # yEd calls every graph directed, so there the arrows decide.
+    drawn = any(key == "Creator" and re.match("(?i)y(files|ed)", str(v)) for key, v, _ in document)
     graph = Graph()
-    for key, value, offset in graphs[0]:
+    for key, value, offset in sorted(graphs[0], key=lambda entry: entry[0] != "directed"):
         try:
             if key == "directed":
                 if value not in ("0", "1"):
@@ -47,14 +50,30 @@ def read_gml(text: str) -> Graph:
                 graph.directed = value == "1"
             elif key == "node":
                 data = _attributes(key, value)
-                graph.add_node(data.pop("id", None), data)
+                if data.get("isGroup") == "1":
+                    graph.boxes.add(str(data.get("id")))
+                else:
+                    graph.add_node(data.pop("id", None), data)
             elif key == "edge":
                 data = _attributes(key, value)
-                graph.add_edge(data.pop("source", None), data.pop("target", None), data)
+                ends = data.pop("source", None), data.pop("target", None)
+                if drawn:
+                    graph.add_drawn_edge(*ends, data, _arrows(value))
+                else:
+                    graph.add_edge(*ends, data)
         except InputError:
             with located(_line(text, offset)):
                 raise
     return graph
+
+
+def _arrows(edge: Block) -> tuple[bool, bool]:
+    blocks = (value for key, value, _ in edge if key == "graphics" and isinstance(value, list))
+    style = {key: value for block in blocks for key, value, _ in block}
+    return (
+        style.get("sourceArrow", "none") != "none" or style.get("arrow") in ("first", "both"),
+        style.get("targetArrow", "none") != "none" or style.get("arrow") in ("last", "both"),
+    )
 
 
 def _attributes(what: str, block: Block | str) -> dict[str, Any]:
@@ -64,6 +83,8 @@ def _attributes(what: str, block: Block | str) -> dict[str, Any]:
     for key, value, _ in block:
         if key == "graphics" and isinstance(value, list):
             values |= {axis: [number] for axis, number, _ in value if axis in ("x", "y")}
+        elif key in ("p", "q") and isinstance(value, list):  # an interval, as [ low .. high .. ]
+            values[key] = [number for _, number, _ in value]
         elif isinstance(value, str) and value != "_networkx_list_start":
             values.setdefault(key, []).append(value)
     return {key: found[0] if len(found) == 1 else found for key, found in values.items()}

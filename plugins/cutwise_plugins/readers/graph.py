@@ -1,72 +1,156 @@
 """What every graph file boils down to, and how it becomes a model."""
 
 import re
+import unicodedata
 from collections import Counter
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 import attrs
 
+import cutwise
 from cutwise import InputError
-from cutwise.reading import as_name, located, parse_number, unknown, warn
+from cutwise.reading import as_name, check_size, listing, located, parse_number, unknown, warn
 
 Attributes = Mapping[str, Any]
-GRAPH_DATA = ("p", "q", "mtbf", "mttr", "cost", "after")
-_LIKE_A_CHANCE = re.compile(r"P|Q|(?i:(un)?(availability|reliability)|.*probability|prob)")
+_DATA = ("p", "q", "mtbf", "mttr", "rate", "cost", "after", "length", "demand", "name", "risks")
+_ANY_CASE = {"mtbf": "mtbf", "mttf": "mtbf", "mttr": "mttr", "failurerate": "rate", "srlg": "risks"}
+_LIKE_A_CHANCE = re.compile(
+    r"P|Q|(?i:(un)?(availability|reliability)|.*probability|prob|mt[bt][fr].+)"
+)
+_INTERVAL = re.compile(r"\s*[\[(](.*),(.*)[\])]\s*|(.*\d)\s*\.\.\s*(\d.*)")
 _COORDINATES = (("Longitude", "Latitude"), ("longitude", "latitude"), ("lon", "lat"), ("x", "y"))
+
+
+class Link(NamedTuple):
+    source: str
+    target: str
+    attributes: Attributes
+    one_way: bool
+
+
+def wanted_columns(file: cutwise.ModelFile) -> dict[str, str]:
+    """By role, the column or attribute that the user named for it."""
+    p_from = file.setting("p_from")
+    return {**(file.setting("columns") or {}), **({"p": p_from} if p_from else {})}
+
+
+def direction_of(links: Iterable[tuple[str, str, bool]], file: cutwise.ModelFile) -> bool:
+    """Whether the network is directed, from whether each link is one-way."""
+    examples = {one_way: f"{a}-{b}" for a, b, one_way in links if a != b}
+    if (chosen := file.setting("directed")) is not None:
+        return bool(chosen)
+    if len(examples) > 1:
+        raise InputError(
+            f"a mix of one-way and two-way links is not supported: {examples[True]} is one-way, "
+            f"and {examples[False]} is not. Pass --undirected or --directed to make them all alike."
+        )
+    return True in examples
 
 
 @attrs.define
 class Graph:
-    """Nodes by id and edges between ids, each with whatever attributes the file gave."""
+    """Nodes by id and links between ids, each with whatever attributes the file gave."""
 
-    directed: bool = False
+    directed: bool = False  # for links that do not say
     nodes: dict[str, Attributes] = attrs.field(factory=dict)
-    edges: list[tuple[str, str, Attributes]] = attrs.field(factory=list)
+    edges: list[Link] = attrs.field(factory=list)
+    boxes: set[str] = attrs.field(factory=set)  # ids of drawn groups, which are not nodes
 
     def add_node(self, identifier: object, attributes: Attributes) -> None:
         key = as_name(identifier, "a node's id")
         if key in self.nodes:
             raise InputError(f"two nodes have the id {key!r}")
         self.nodes[key] = attributes
+        check_size(len(self.nodes), "nodes")
 
-    def add_edge(self, source: object, target: object, attributes: Attributes) -> None:
+    def add_edge(
+        self, source: object, target: object, attributes: Attributes, one_way: bool | None = None
+    ) -> None:
         ends = as_name(source, "an edge's source"), as_name(target, "an edge's target")
-        self.edges.append((*ends, attributes))
+        self.edges.append(Link(*ends, attributes, self.directed if one_way is None else one_way))
+        check_size(len(self.edges), "edges")
 
-    def to_model(self, p_from: str | None) -> dict[str, Any]:
-        everything = [*self.nodes.values(), *(edge[2] for edge in self.edges)]
-        present = sorted({key for attributes in everything for key in attributes})
-        if p_from is None:
-            for key in (key for key in present if _LIKE_A_CHANCE.fullmatch(key)):
-                warn(f"the attribute {key!r} is not read. If it holds p, pass --p-from.")
-        else:
-            if p_from not in present:
-                with located("--p-from"):
-                    raise unknown("attribute", p_from, present)
-            if lacking := _partly_lacking(p_from, [edge[2] for edge in self.edges]):
-                warn(f"{lacking} of the edges have no {p_from!r}, so the default applies to them")
-        names, nodes, edges = self._names(), [], []
+    def add_drawn_edge(
+        self, source: object, target: object, attributes: Attributes, arrows: tuple[bool, bool]
+    ) -> None:
+        """`arrows` says whether the source's end has one, and the target's."""
+        ends = (target, source) if arrows == (True, False) else (source, target)
+        self.add_edge(*ends, attributes, one_way=arrows[0] != arrows[1])
+
+    def drop_repeats(self) -> None:
+        """For a file that says it has no parallel links. A later mention updates the earlier."""
+        kept: dict[object, Link] = {}
+        for link in self.edges:
+            key = link[:2] if link.one_way else frozenset(link[:2])
+            first = kept.get(key, link)
+            kept[key] = first._replace(attributes={**first.attributes, **link.attributes})
+        if repeats := len(self.edges) - len(kept):
+            warn(f"{repeats} repeated links count once, as the file allows no parallel links")
+        self.edges = list(kept.values())
+
+    def to_model(self, file: cutwise.ModelFile) -> dict[str, Any]:
+        roles, names = self._roles(file), self._names()
+        nodes, edges = [], []
         axes = next(
             (a for a in _COORDINATES if any(a[0] in data for data in self.nodes.values())), None
         )
         for key, data in self.nodes.items():
             with located(f"node {names[key]!r}"):
                 position = [data.get(axis) for axis in axes] if axes else data.get("pos")
-                node = {"name": names[key], "pos": _point(position), **_demand(data)}
-                nodes.append(node | _data(data, p_from))
-        for source, target, data in self.edges:
+                node = _data(data, roles, ("length", "name"))
+                nodes.append({"name": names[key], "pos": _point(position), **node})
+        for source, target, data, _ in self.edges:
             for end in (source, target):
+                if end in self.boxes:
+                    raise InputError(f"an edge ends at the group box {end!r}. Join it to a node.")
                 if end not in names:
                     raise InputError(f"an edge ends at the id {end!r}, which no node has")
             edge = {"from": names[source], "to": names[target]}
             with located(f"edge {names[source]}-{names[target]}"):
-                edges.append(edge | _data(data, p_from, "length"))
-        given = Counter(str(data["name"]) for _, _, data in self.edges if data.get("name"))
-        for edge, (_, _, data) in zip(edges, self.edges, strict=True):
-            if given[name := str(data.get("name"))] == 1 and data.get("name"):
-                edge["name"] = name
-        return {"nodes": nodes, "edges": edges, "directed": self.directed}
+                edges.append(edge | _data(data, roles, ("demand",)))
+        given = Counter(edge.get("name") for edge in edges)
+        for edge in edges:
+            if "name" in edge and given[edge["name"]] > 1:
+                del edge["name"]
+        ways = [(names[a], names[b], one_way) for a, b, _, one_way in self.edges]
+        directed, arcs = direction_of(ways, file), {(a, b) for a, b, one_way in ways if one_way}
+        if not directed and any((b, a) in arcs for a, b in arcs if a != b):
+            warn("some one-way links also run the other way, so they become two parallel links")
+        return {"nodes": nodes, "edges": edges, "directed": directed}
+
+    def _roles(self, file: cutwise.ModelFile) -> dict[str, str]:
+        """By attribute, the key of the model that it gives."""
+        tables = [*self.nodes.values(), *(link.attributes for link in self.edges)]
+        present, wanted = sorted({key for table in tables for key in table}), wanted_columns(file)
+        roles = {key: key for key in present if key in _DATA and key not in ("rate", "risks")}
+        for key in present:
+            role = _ANY_CASE.get(
+                re.sub(r"[\W_]", "", key.casefold()), "risks" if key == "risks" else None
+            )
+            if role and role not in roles.values() and (key == role or not {"p", "q"} & set(roles)):
+                roles[key] = role
+        replaced = {*wanted, *(_DATA[:5] if {"p", "q"} & set(wanted) else ())}
+        roles = {key: role for key, role in roles.items() if role not in replaced}
+        for role, key in wanted.items():
+            with located("--p-from" if role == "p" and file.setting("p_from") else "--column"):
+                if role not in _DATA:
+                    raise unknown("role", role, _DATA)
+                if key not in present:
+                    raise unknown("attribute", key, present)
+            lacking = sum(key not in link.attributes for link in self.edges)
+            if 0 < lacking < len(self.edges):
+                warn(f"{lacking} of the edges have no {key!r}, so the default applies to them")
+            roles[key] = role
+        ignored = [key for key in present if key not in roles and key not in ("label", "pos")]
+        for key in ignored if not {"p", "q"} & set(wanted) else ():
+            if _LIKE_A_CHANCE.fullmatch(key):
+                warn(f"the attribute {key!r} is not read. If it holds p, pass --p-from.")
+        for key, role in roles.items():
+            file.note(f"The attribute {key!r} gives {role}.")
+        if unread := [key for key in ignored if not any(key in axes for axes in _COORDINATES)]:
+            file.note(f"These attributes are ignored: {listing(unread, 20)}.")
+        return roles
 
     def _names(self) -> dict[str, str]:
         """A node is named by its label, or label#id where labels repeat."""
@@ -74,37 +158,38 @@ class Graph:
             key: str(data.get("label", data.get("name", key))).strip() or key
             for key, data in self.nodes.items()
         }
-        uses = Counter(labels.values())
-        names = {key: f"{text}#{key}" if uses[text] > 1 else text for key, text in labels.items()}
+        forms = {key: unicodedata.normalize("NFKC", text) for key, text in labels.items()}
+        uses = Counter(forms.values())
+        names = {k: f"{text}#{k}" if uses[forms[k]] > 1 else text for k, text in labels.items()}
         for name, count in Counter(names.values()).items():
             if count > 1:
                 raise InputError(f"two nodes would both be named {name!r}. Change one label.")
         return names
 
 
-def _partly_lacking(key: str, tables: list[Attributes]) -> int:
-    lacking = sum(key not in table for table in tables)
-    return lacking if lacking < len(tables) else 0
-
-
-def _data(attributes: Attributes, p_from: str | None, *more: str) -> dict[str, Any]:
-    data = {key: attributes[key] for key in (*GRAPH_DATA, *more) if key in attributes}
-    if p_from is not None:
-        data = {key: data[key] for key in data if key not in ("p", "q", "mtbf", "mttr")}
-        data |= {"p": attributes[p_from]} if p_from in attributes else {}
-    for key, value in data.items():
-        if key != "after" and isinstance(value, str):
+def _data(attributes: Attributes, roles: dict[str, str], unfit: tuple[str, ...]) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for key in roles.keys() & attributes.keys():
+        role, value = roles[key], attributes[key]
+        if role in unfit or value == "":
+            continue
+        if role == "demand":
+            if demand := _point([value, 0]):  # in a flow network, a negative demand is a supply
+                data[role] = max(0.0, demand[0])
+        elif role in ("name", "after", "risks"):
+            data[role] = str(value) if role == "name" else value
+        else:
             with located(key):
-                data[key] = parse_number(value)
-    return data
+                data[role] = _figure(value, role in ("p", "q"))
+    return dict(sorted(data.items()))
 
 
-def _demand(attributes: Attributes) -> dict[str, float]:
-    """In a flow network's attributes, a negative demand is a supply."""
-    try:
-        return {"demand": max(0.0, float(attributes["demand"]))}
-    except (KeyError, TypeError, ValueError):
-        return {}
+def _figure(value: object, may_be_interval: bool) -> object:
+    if may_be_interval and isinstance(value, str) and (match := _INTERVAL.fullmatch(value[:200])):
+        value = [end for end in match.groups() if end is not None]
+    if isinstance(value, list):
+        return [parse_number(end) if isinstance(end, str) else end for end in value]
+    return parse_number(value) if isinstance(value, str) else value
 
 
 def _point(position: Any) -> tuple[float, float] | None:

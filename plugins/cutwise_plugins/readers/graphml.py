@@ -1,5 +1,6 @@
 """GraphML, read directly so that edges keep their order and orientation."""
 
+from contextlib import suppress
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -13,7 +14,7 @@ from cutwise_plugins.readers.sniffing import xml_root
 
 @attrs.frozen
 class GraphMl(cutwise.ModelReader):
-    """GraphML."""
+    """GraphML. In a yEd drawing, the arrows say which way a link goes."""
 
     name = "graphml"
     suffixes = (".graphml", ".xml")
@@ -22,13 +23,13 @@ class GraphMl(cutwise.ModelReader):
         return xml_root(file) == "graphml"
 
     def read(self, file: cutwise.ModelFile) -> dict[str, Any]:
-        return read_graphml(file.xml).to_model(file.setting("p_from"))
+        return read_graphml(file.xml).to_model(file)
 
 
 def read_graphml(root: Element) -> Graph:
-    graphs = list(root.iter("graph"))
+    graphs = root.findall("graph")
     if len(graphs) != 1:
-        raise InputError(f"the file must hold one graph, and holds {len(graphs)}. Flatten groups.")
+        raise InputError(f"the file must hold one graph, and holds {len(graphs)}")
     if root.find(".//hyperedge") is not None:
         raise InputError("hyperedges are not supported. Replace each with a node and edges.")
     keys = root.findall("key")
@@ -52,15 +53,23 @@ def read_graphml(root: Element) -> Graph:
         return found
 
     graph = Graph(directed=graphs[0].get("edgedefault") == "directed")
-    for node in graphs[0].findall("node"):
-        graph.add_node(node.get("id"), attributes(node))
-    directions = set()
-    for edge in graphs[0].findall("edge"):
-        graph.add_edge(edge.get("source"), edge.get("target"), attributes(edge))
-        directions.add(edge.get("directed", str(graph.directed)).lower() in ("true", "1"))
-    if len(directions) > 1:
-        raise InputError("the graph mixes directed and undirected edges. Make them one or other.")
-    graph.directed = directions.pop() if directions else graph.directed
+    for node in graphs[0].iter("node"):
+        if node.find("graph") is not None or node.get("yfiles.foldertype"):
+            graph.boxes.add(node.get("id", ""))
+            continue
+        data: dict[str, Any] = attributes(node)
+        if (box := node.find(".//Geometry")) is not None:
+            with suppress(ValueError):
+                data.setdefault("pos", (float(box.get("x", "")), -float(box.get("y", ""))))
+        graph.add_node(node.get("id"), data)
+    for edge in graphs[0].iter("edge"):
+        ends = edge.get("source"), edge.get("target")
+        if (arrows := edge.find(".//Arrows")) is not None:  # yEd calls every graph directed
+            source, target = (arrows.get(end, "none") != "none" for end in ("source", "target"))
+            graph.add_drawn_edge(*ends, attributes(edge), (source, target))
+        else:
+            one_way = edge.get("directed", str(graph.directed)).lower() in ("true", "1")
+            graph.add_edge(*ends, attributes(edge), one_way)
     return graph
 
 

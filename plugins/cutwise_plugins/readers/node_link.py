@@ -6,7 +6,8 @@ from typing import Any
 import attrs
 
 import cutwise
-from cutwise.reading import as_list, as_table, located
+from cutwise import InputError
+from cutwise.reading import as_list, as_table, brief, located
 from cutwise_plugins.readers.graph import Graph
 
 
@@ -21,7 +22,7 @@ class NodeLink(cutwise.ModelReader):
         return file.text.lstrip().startswith("{") and is_node_link(file.json)
 
     def read(self, file: cutwise.ModelFile) -> dict[str, Any]:
-        return read_node_link(as_table(file.json, "a graph")).to_model(file.setting("p_from"))
+        return read_node_link(as_table(file.json, "a graph")).to_model(file)
 
 
 def is_node_link(document: object) -> bool:
@@ -34,7 +35,9 @@ def is_node_link(document: object) -> bool:
 
 
 def read_node_link(document: Mapping[str, Any]) -> Graph:
-    graph = Graph(directed=document.get("directed", False))
+    if not isinstance(directed := document.get("directed", False), bool):
+        raise InputError(f"directed must be true or false, not {brief(directed)}")
+    graph = Graph(directed=directed)
     for number, node in enumerate(as_list(document.get("nodes"), "nodes")):
         with located(f"node {number + 1}"):
             data = _given(as_table(node, "a node"))
@@ -44,6 +47,8 @@ def read_node_link(document: Mapping[str, Any]) -> Graph:
             data = _given(as_table(edge, "an edge"))
             source, target = (_identifier(data.pop(end, None)) for end in ("source", "target"))
             graph.add_edge(source, target, data)
+    if document.get("multigraph") is False:
+        graph.drop_repeats()
     return graph
 
 

@@ -1,8 +1,9 @@
-"""SNDlib's native text format. Only the topology is read; demands and prices are not."""
+"""SNDlib networks. Only the topology is read; demands and prices are not."""
 
 import re
 from collections import Counter
 from typing import Any
+from xml.etree.ElementTree import Element
 
 import attrs
 
@@ -10,33 +11,46 @@ import cutwise
 from cutwise import InputError
 from cutwise.reading import brief, located, warn
 from cutwise_plugins.readers.graph import Graph
+from cutwise_plugins.readers.sniffing import xml_root
 
-_NODE = re.compile(r"([^\s()]+)(?:\s*\(\s*(?:([^\s()]+)\s+([^\s()]+)\s*)?\))?")
+_NODE = re.compile(r"([^\s()]+)(?:\s*\(\s*(?:([^\s(),]+)[\s,]+([^\s(),]+)\s*)?\))?")
 _LINK = re.compile(r"([^\s()]+)\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\).*")
 _SECTION = re.compile(r"([A-Z_]+)\s*\(")
 
 
 @attrs.frozen
 class SndLib(cutwise.ModelReader):
-    """SNDlib's native text format."""
+    """SNDlib networks, in their native text or in XML."""
 
     name = "sndlib"
-    suffixes = (".txt",)
+    suffixes = (".txt", ".xml")
 
     def recognizes(self, file: cutwise.ModelFile) -> bool | None:
-        return is_sndlib(file.text)
+        return "networkStructure" in file.text if xml_root(file) else is_sndlib(file.text)
 
     def read(self, file: cutwise.ModelFile) -> dict[str, Any]:
-        graph = read_sndlib(file.text, bool(file.setting("directed")))
-        return graph.to_model(file.setting("p_from"))
+        graph = _read_xml(file.xml) if xml_root(file) else read_sndlib(file.text)
+        if not file.setting("directed"):
+            _merge_directions(graph)
+        return graph.to_model(file)
 
 
 def is_sndlib(text: str) -> bool:
     return "SNDlib native format" in text[:200] or bool(re.search(r"(?m)^[ \t]*LINKS *\(", text))
 
 
-def read_sndlib(text: str, directed: bool) -> Graph:
-    graph, section, closed = Graph(directed=directed), None, set()
+def _read_xml(root: Element) -> Graph:
+    graph = Graph()
+    for node in root.iterfind("networkStructure/nodes/node"):
+        graph.add_node(node.get("id"), {"pos": [node.findtext(f".//{axis}") for axis in "xy"]})
+    for link in root.iterfind("networkStructure/links/link"):
+        source, target = (link.findtext(end, "").strip() for end in ("source", "target"))
+        graph.add_edge(source, target, {"name": link.get("id", "")})
+    return graph
+
+
+def read_sndlib(text: str) -> Graph:
+    graph, section, closed = Graph(), None, set()
     for number, raw in enumerate(text.split("\n"), 1):
         line = raw.partition("#")[0].strip()
         if not line:
@@ -55,13 +69,11 @@ def read_sndlib(text: str, directed: bool) -> Graph:
                 raise InputError(f"cannot read {brief(line)} in the {section} section")
     if len(closed) < 2:
         raise InputError("an SNDlib network needs whole NODES and LINKS sections. Is it cut short?")
-    if not directed:
-        _merge_directions(graph)
     return graph
 
 
 def _merge_directions(graph: Graph) -> None:
-    arcs = Counter((tail, head) for tail, head, _ in graph.edges if tail != head)
+    arcs = Counter((tail, head) for tail, head, *_ in graph.edges if tail != head)
     paired = sum(min(count, arcs[head, tail]) for (tail, head), count in arcs.items())
     if not paired:
         return
@@ -72,12 +84,13 @@ def _merge_directions(graph: Graph) -> None:
         )
         return
     kept, awaited = [], Counter[tuple[str, str]]()
-    for tail, head, data in graph.edges:
+    for link in graph.edges:
+        tail, head = link.source, link.target
         if awaited[tail, head] and tail != head:
             awaited[tail, head] -= 1
         else:
             awaited[head, tail] += 1
-            kept.append((tail, head, data))
+            kept.append(link)
     warn(
         f"every link is listed in both directions, so the {len(graph.edges)} listings were read as "
         f"{len(kept)} two-way links. Pass --directed to keep the directions apart."

@@ -35,12 +35,23 @@ TEXTS = {
     ),
     "txt": SNDLIB.format(" Zürich-Köln ( Zürich Köln ) 0 0 0 0 ( )\n"),
     "csv": "from,to,p\nZürich,Köln,0.9\n",
+    "dot": 'graph { "Zürich" -- Köln [color=red]\n}',
+    "edges": "# links\nZürich Köln\n",
+    "net": '*Vertices 2\n1 "Zürich"\n2 Köln\n*Edges\n1 2 1.0\n',
+    "gexf": (
+        '<gexf><graph><nodes><node id="Zürich"/><node id="Köln"/></nodes>\n'
+        '<edges><edge source="Zürich" target="Köln"/></edges></graph></gexf>'
+    ),
+    "inp": "[JUNCTIONS]\nKöln 0 5\n[TANKS]\nZürich\n[PIPES]\nZürich-Köln Zürich Köln 9 9 9\n",
     "xml": (
         '<opsa-mef><define-gate name="top"><or><event name="Zürich-Köln"/></or>'
         '</define-gate>\n<define-basic-event name="Zürich-Köln"><float value="0.1"/>'
         "</define-basic-event></opsa-mef>"
     ),
 }
+CASE = """mpc.bus = [1 3 0; 2 1 5];
+mpc.gen = [1 0 0 0 0 0 0 1];
+mpc.branch = [1 2 0 0 0 0 0 0 0 0 1];"""
 FUZZ = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 
 
@@ -103,6 +114,8 @@ def test_another_code_page_can_be_named():
     [
         ("a.json", "[" * 10**5),
         ("a.toml", "a = " + "[" * 10**5),
+        ("a.dot", "graph " + "{" * 10**5),
+        ("a.gexf", "<gexf>" * 999 + "</gexf>" * 999),
         ("a.gml", "graph [" * 10**5),
         ("a.xml", "<a>" * 999 + "</a>" * 999),
     ],
@@ -130,11 +143,11 @@ def test_a_failed_write_leaves_the_old_file(monkeypatch, tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
-@pytest.mark.parametrize("suffix", [*TEXTS, "xlsx"])
+@pytest.mark.parametrize("suffix", [*TEXTS, "m", "xlsx"])
 @FUZZ
 @given(data=st.data())
 def test_a_damaged_file_gives_a_model_or_a_clear_error(suffix, data):
-    content = TEXTS.get(suffix, "PK\3\4").encode()
+    content = (TEXTS | {"m": CASE}).get(suffix, "PK\3\4").encode()
     for _ in range(data.draw(st.integers(1, 3))):
         at = data.draw(st.integers(0, len(content)))
         patch = data.draw(
