@@ -9,8 +9,18 @@ from typing import Annotated
 import typer
 
 import cutwise
-from cutwise.cli import analyze, bounds, compare, cuts, inspect, new_plugin, plugins, reliability
-from cutwise.cli.options import expand_groups
+from cutwise.cli import (
+    analyze,
+    bounds,
+    compare,
+    cuts,
+    inspect,
+    new_plugin,
+    plugins,
+    reliability,
+    show,
+)
+from cutwise.cli.options import expand_groups, warn_of_repeats
 from cutwise.cli.output import complain
 
 app = typer.Typer(
@@ -27,6 +37,7 @@ for _command in (
     cuts.paths,
     inspect.inspect,
     reliability.reliability,
+    show.show,
     compare.compare,
     new_plugin.new_plugin,
 ):
@@ -55,6 +66,7 @@ def main(arguments: list[str] | None = None) -> None:
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: complain("warning", str(message))
         try:
+            warn_of_repeats(app, sys.argv[1:] if arguments is None else arguments)
             app(arguments, prog_name="cutwise")
         except cutwise.InputError as error:
             complain("error", str(error))

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import cutwise
-from cutwise.cli.options import Files, Json, ModelFlags, RunFlags
+from cutwise.cli.options import Files, Json, ModelFlags, RunFlags, warn_idle
 from cutwise.cli.output import progress, report
 from cutwise.report.sections.bounds import view
 
@@ -23,6 +23,7 @@ def bounds(
     as_json: Json = False,
 ) -> None:
     """The worst and best reliability if failures may be dependent."""
+    warn_idle("on bounds", cost=model.cost)
     with progress():
         result = cutwise.bounds(
             model.load(files, run.config), witness=witness, direct=direct, **run.arguments()

@@ -8,7 +8,7 @@ import attrs
 import typer
 
 import cutwise
-from cutwise.cli.options import Config, Json, ModelFlags, check_output
+from cutwise.cli.options import Config, Json, ModelFlags, check_output, warn_idle
 from cutwise.cli.output import as_utf8, complain, progress, report
 from cutwise.errors import InputError
 from cutwise.extension.hooks import ANALYSES
@@ -53,6 +53,8 @@ def compare(
     """Run algorithms head to head, and check that their answers agree."""
     if as_json and as_csv:
         raise InputError("choose one of --json and --csv")
+    if analysis in ANALYSES and analysis != "inspect":
+        warn_idle("unless strategies are compared", baseline=flags.baseline)
     check_output(html, *map(Path, [analysis, *(models or ())]), flags.results)
     settings = {
         k: v for k, v in attrs.asdict(flags).items() if v is not None and v is not False and v != []

@@ -23,7 +23,7 @@ from cutwise.analyses.cuts.listing import (
 )
 from cutwise.analyses.cuts.streams import Request, SetStream
 from cutwise.cli.interrupts import Interruption
-from cutwise.cli.options import Files, Json, ModelFlags, RunFlags
+from cutwise.cli.options import Files, Json, ModelFlags, RunFlags, warn_idle
 from cutwise.cli.output import complain, progress, report, write_csv
 from cutwise.errors import InputError, members
 from cutwise.extension.selection import Selector
@@ -66,6 +66,11 @@ def paths(files: Files, model: ModelFlags, flags: SetFlags, run: RunFlags) -> No
 def _find(side: Side, files: list[Path], model: ModelFlags, flags: SetFlags, run: RunFlags) -> None:
     if flags.as_json + flags.as_lines + flags.as_csv > 1:
         raise InputError("choose one of --json, --jsonl and --csv")
+    warn_idle(f"on {side}", cost=model.cost)
+    if flags.top is None:
+        warn_idle("without --top", p=model.p, q=model.q, mission_time=model.mission_time)
+    if flags.count or flags.top is not None:
+        warn_idle("with --count or --top", all=flags.everything)
     selector = Selector.create(None, run.config)
     request = Request(model.load(files, run.config), side, flags.max_order, run.using, selector)
     out, as_text = sys.stdout, not (flags.as_json or flags.as_lines or flags.as_csv)

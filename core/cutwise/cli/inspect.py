@@ -11,7 +11,7 @@ import cutwise
 from cutwise import clock
 from cutwise.analyses.inspection.driver import Inspection
 from cutwise.analyses.inspection.plan import Plan, check_plan_suffix
-from cutwise.cli.options import Files, Json, ModelFlags, RunFlags, check_output
+from cutwise.cli.options import Files, Json, ModelFlags, RunFlags, check_output, warn_idle
 from cutwise.cli.output import complain, progress, report
 from cutwise.errors import InputError, TimeUp
 from cutwise.extension.selection import Selector
@@ -51,6 +51,10 @@ def inspect(
         raise InputError("--plan takes the place of --using. Give one of them.")
     if interactive and (as_json or save_plan):
         raise InputError("--interactive cannot be combined with --json or --save-plan")
+    if interactive:
+        warn_idle("with --interactive", max_states=max_states, seed=seed or None)
+    if not save_plan:
+        warn_idle("without --save-plan", depth=depth)
     if save_plan:
         check_plan_suffix(save_plan)
         check_output(save_plan, *files, model.components)

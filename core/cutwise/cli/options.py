@@ -5,6 +5,7 @@ import functools
 import inspect
 import os
 import sys
+from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,7 +13,7 @@ from typing import Annotated, Any
 import attrs
 import typer
 
-from cutwise.errors import InputError, located
+from cutwise.errors import InputError, located, warn
 from cutwise.loading.load import load
 from cutwise.loading.numbers import parse_number
 from cutwise.systems.base import System
@@ -26,8 +27,7 @@ Files = Annotated[
     list[Path],
     typer.Argument(
         metavar="MODEL",
-        help="A model (TOML, JSON), graph (GML, GraphML, node-link, SNDlib), table (CSV, xlsx) "
-        "or fault tree (Open-PSA XML, in one file or several).",
+        help="A model, graph, table, grid case or fault tree. `cutwise plugins` lists the formats.",
     ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
@@ -50,6 +50,7 @@ class ModelFlags:
     failing: Annotated[str | None, _model("edges, nodes or both.", "WHAT")] = None
     terminals_fail: Annotated[bool, _model("Terminals fail too.", None, "--terminals-fail")] = False
     directed: Annotated[bool, _model("Edges are one-way.", None, "--directed")] = False
+    undirected: Annotated[bool, _model("Edges are two-way.", None, "--undirected")] = False
     k: Annotated[int | None, _model("How many components must work.", "N", "--k")] = None
     threshold: Annotated[float | None, _model("The weight that must work.", "WEIGHT")] = None
     p: Annotated[
@@ -59,8 +60,13 @@ class ModelFlags:
     cost: Annotated[float | None, _model("Default cost of a test.", "NUMBER")] = None
     components: Annotated[Path | None, _model("A table of component data.", "TABLE")] = None
     p_from: Annotated[str | None, _model("Read p from this attribute or column.", "NAME")] = None
+    column: Annotated[
+        list[str] | None, _model("Read a column or attribute, as in from=Origin.", "ROLE=TITLE")
+    ] = None
     top_event: Annotated[str | None, _model("A fault tree's top gate.", "GATE")] = None
-    mission_time: Annotated[float | None, _model("For exponential events.", "TIME")] = None
+    mission_time: Annotated[
+        float | None, _model("Turns rates into probabilities, in hours.", "TIME")
+    ] = None
     format: Annotated[str | None, _model("The reader to use.", "NAME", "--format")] = None
     encoding: Annotated[str | None, _model("Such as cp1250.", "NAME")] = None
 
@@ -68,6 +74,11 @@ class ModelFlags:
         """The arguments of `load` that were given."""
         given = {key: value for key, value in attrs.asdict(self).items() if value is not False}
         given["top"] = given.pop("top_event")
+        if given.pop("undirected", False):
+            if self.directed:
+                raise InputError("choose one of --directed and --undirected")
+            given["directed"] = False
+        given["columns"] = dict(map(_role_and_title, given.pop("column") or ())) or None
         if len(self.source or ()) > 1:
             given["sources"] = given.pop("source")
         elif self.source:
@@ -83,6 +94,30 @@ class ModelFlags:
 
     def load(self, files: list[Path], config: Path | None) -> System:
         return load(files, config=config, **self.overrides())
+
+
+def _role_and_title(text: str) -> tuple[str, str]:
+    role, equals, title = text.partition("=")
+    if not (equals and title):
+        raise InputError(f"--column {text}: write ROLE=TITLE, as in --column from=Origin")
+    return role.strip().casefold(), title
+
+
+def warn_idle(reason: str, **flags: object) -> None:
+    """Warn of each of these flags that was given."""
+    for name, value in flags.items():
+        if value is not None and value is not False:
+            warn(f"--{name.replace('_', '-')} has no effect {reason}")
+
+
+def warn_of_repeats(app: typer.Typer, arguments: list[str]) -> None:
+    """The parser would silently keep the last value."""
+    given = Counter(word.partition("=")[0] for word in arguments if word.startswith("--"))
+    if max(given.values(), default=0) > 1:
+        commands = getattr(typer.main.get_command(app), "commands", {})
+        for option in getattr(commands.get(arguments[0]), "params", ()):
+            if given[option.opts[0]] > 1 and not (option.multiple or option.is_flag):
+                warn(f"{option.opts[0]} takes one value but is given more. The last is used.")
 
 
 @attrs.frozen

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import cutwise
-from cutwise.cli.options import Files, Json, ModelFlags, RunFlags
+from cutwise.cli.options import Files, Json, ModelFlags, RunFlags, warn_idle
 from cutwise.cli.output import complain, progress, report, write_csv
 from cutwise.report.sections.reliability import csv_rows, view
 
@@ -33,6 +33,7 @@ def reliability(
     """The reliability if failures are independent."""
     if as_csv and (as_json or per_node == all_pairs):
         raise cutwise.InputError("--csv prints one table. Choose --per-node or --all-pairs.")
+    warn_idle("on reliability", cost=model.cost)
     with progress():
         result = cutwise.reliability(
             model.load(files, run.config),
@@ -42,6 +43,8 @@ def reliability(
             all_pairs=all_pairs,
             **run.arguments(),
         )
+    if result.algorithm and result.enclosure is None:
+        warn_idle("on a simulation", tolerance=tolerance)
     if as_csv:
         write_csv(csv_rows(result))
         for note in result.notes:

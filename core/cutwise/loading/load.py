@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from cutwise.errors import InputError, listing, located
 from cutwise.extension.config import ConfigSource
@@ -12,24 +12,35 @@ from cutwise.extension.registry import Registry
 from cutwise.loading.files import ModelFile, Reading
 from cutwise.loading.formats import Formats, running
 from cutwise.loading.native import build
-from cutwise.loading.overrides import override
+from cutwise.loading.overrides import override, warn_of_idle_flags
+from cutwise.loading.spelling import respelt
 from cutwise.memory import without_collection
 from cutwise.systems.base import System
+from cutwise.systems.frames import from_pandas
 from cutwise.systems.values import as_list, as_table
 
 FilePath = str | os.PathLike[str]
+Source = FilePath | Sequence[FilePath] | Mapping[str, Any]
+_FOR_READERS = ("components", "encoding", "p_from", "columns", "format")
 Model = System | FilePath | Mapping[str, Any]
 
 
-@without_collection()
+class Loaded(NamedTuple):
+    system: System
+    table: Mapping[str, Any]  # the native model that it was built from
+    reader: str | None
+    notes: list[str]
+
+
 def load(
-    model: FilePath | Sequence[FilePath] | Mapping[str, Any],
+    model: Source,
     /,
     *,
     components: FilePath | Mapping[str, Any] | None = None,
     encoding: str | None = None,
     p_from: str | None = None,
     mission_time: float | None = None,
+    columns: Mapping[str, str] | None = None,
     format: str | None = None,
     registry: Registry | None = None,
     config: ConfigSource = None,
@@ -39,28 +50,55 @@ def load(
 
     `overrides` replace the model's keys, such as `source`, `failing` or `top`, except that `p`,
     `q` and `cost` set the defaults. `components` is a component table to lay over the model's.
-    `format` names a reader.
+    `columns` maps a role, such as "from" or "q", to a column's title. `format` names a reader.
     """
-    formats = Formats.create(registry, config)
-    overrides = {key: value for key, value in overrides.items() if value is not None}
-    if isinstance(components, str | os.PathLike):
-        reading = Reading({"encoding": encoding, "components_of": "a model"})
-        with located(components):
-            table = _read([Path(components)], reading, formats, "table")
-            if "components" not in table:
-                raise InputError("a component table has a `name` column, and no `from` and `to`")
-            components = as_table(table["components"], "components")
+    settings: dict[str, Any] = {"components": components, "encoding": encoding, "p_from": p_from}
+    settings |= {"mission_time": mission_time, "columns": columns, "format": format}
+    return load_fully(model, overrides | settings, Formats.create(registry, config)).system
+
+
+@without_collection()
+def load_fully(model: Source, arguments: Mapping[str, Any], formats: Formats) -> Loaded:
+    """`arguments` are those of `load`."""
+    reading = Reading({key: value for key, value in arguments.items() if value is not None})
     if isinstance(model, Mapping):
-        return build(override(model, overrides, components, formats.kinds), formats.kinds)
+        return _complete(model, None, reading, formats)
     files = [model] if isinstance(model, str | os.PathLike) else as_list(model, "the model")
     paths = [Path(file) for file in files]
-    settings = {"encoding": encoding, "p_from": p_from, "mission_time": mission_time}
-    reading = Reading(overrides | settings)
     with located(listing(paths)):
-        table = _read(paths, reading, formats, format)
-        if p_from is not None and "p_from" not in reading.consulted:
-            raise InputError("--p-from applies to graph files and tables, and this is a model file")
-        return build(override(table, overrides, components, formats.kinds), formats.kinds)
+        table, reader = _read(paths, reading, formats, arguments.get("format"))
+        return _complete(table, reader, reading, formats)
+
+
+def _complete(
+    table: Mapping[str, Any], reader: str | None, reading: Reading, formats: Formats
+) -> Loaded:
+    settings = reading.settings
+    components = from_pandas(settings.get("components"))
+    if isinstance(components, str | os.PathLike):
+        components = _component_table(Path(components), table, reading, formats)
+    if reader and "p_from" in settings.keys() - reading.consulted:
+        raise InputError("--p-from applies to graph files and tables, and this is a model file")
+    overrides = {key: value for key, value in settings.items() if key not in _FOR_READERS}
+    model = override(table, overrides, components, formats.kinds)
+    if reader:
+        model = respelt(model)
+    system = build(model, formats.kinds)
+    warn_of_idle_flags(system, reading)
+    return Loaded(system, model, reader, reading.notes)
+
+
+def _component_table(
+    path: Path, model: Mapping[str, Any], outer: Reading, formats: Formats
+) -> Mapping[str, Any]:
+    sort = "network" if "edges" in model else "fault-tree" if "gates" in model else "other"
+    passed = {key: outer.settings.get(key) for key in ("encoding", "columns")}
+    reading = Reading(passed | {"components_of": sort}, outer.consulted, outer.notes)
+    with located(path):
+        table, _ = _read([path], reading, formats, "table")
+        if "components" not in table:
+            raise InputError("a component table has a `name` column, and no `from` and `to`")
+        return as_table(table["components"], "components")
 
 
 def as_system(
@@ -73,7 +111,7 @@ def as_system(
 
 def _read(
     paths: list[Path], reading: Reading, formats: Formats, name: str | None
-) -> Mapping[str, Any]:
+) -> tuple[Mapping[str, Any], str]:
     if not paths:
         raise InputError("name at least one file")
     others = []
@@ -85,4 +123,4 @@ def _read(
     if others and not reader.several_files:
         raise InputError("only an Open-PSA model, in .xml files, can span several files")
     with running(reader):
-        return as_table(reader.read(file), f"what the reader {reader.name} returns")
+        return as_table(reader.read(file), f"what the reader {reader.name} returns"), reader.name

@@ -19,7 +19,7 @@ from cutwise.systems.values import as_list, as_table
 MODEL_VERSION = 1
 MAX_NESTING = 50
 Kinds = Mapping[str, type[System]]
-_NETWORK_KEYS = ("nodes", "directed", "failing", "terminals_fail")
+_NETWORK_KEYS = ("components", "nodes", "directed", "failing", "terminals_fail")
 _ABOUT = ("kind", "format_version", "name", "description")
 _FLAGGED = ("source", "target", "terminals", "k")
 
@@ -82,7 +82,7 @@ def keys_of(kind: type[System]) -> tuple[str, ...]:
     keys = set(_NETWORK_KEYS if issubclass(kind, Network) else ())
     for name, parameter in inspect.signature(kind).parameters.items():
         if parameter.kind == parameter.VAR_KEYWORD:
-            keys |= {"components", "defaults"} if issubclass(kind, Network) else {"defaults"}
+            keys |= {"defaults", "mission_time"}
         elif name != "independent":  # a function, which no file can hold
             keys.add(name)
     return tuple(sorted(keys))
@@ -111,6 +111,8 @@ def _build_parts(model: Mapping[str, Any], kinds: Kinds, depth: int) -> list[Sys
 
 def _inherit(part: Mapping[str, Any], whole: Mapping[str, Any]) -> Mapping[str, Any]:
     """A voting or matroid part takes names, weights and vectors from the whole if it lacks them."""
+    if "mission_time" in whole:
+        part = {"mission_time": whole["mission_time"], **part}
     shared, own = whole.get("components", []), part.get("components")
     if part.get("kind") not in ("k-out-of-n", "threshold", "matroid"):
         return part

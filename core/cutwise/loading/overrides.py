@@ -3,11 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
-from cutwise.errors import located, unknown
+from cutwise.errors import located, unknown, warn
+from cutwise.loading.files import Reading
 from cutwise.loading.native import Kinds, infer_kind, keys_of
+from cutwise.systems.base import System
+from cutwise.systems.component import parse_fields
 from cutwise.systems.values import as_list, as_table
 
-_CHANCES = ("p", "q", "mtbf", "mttr")
+_CHANCES = ("p", "q", "mtbf", "rate", "mttr")
 _ENDS = ("source", "sources", "target", "terminals")
 
 
@@ -60,5 +63,30 @@ def _kind_after(model: Mapping[str, Any], changes: Mapping[str, Any], kinds: Kin
 def _overlay(base: object, new: object, what: str) -> dict[str, Any]:
     """A new probability replaces the old one, in whichever form either is given."""
     base, new = as_table(base, what), as_table(new, what)
-    stale = _CHANCES if any(key in new for key in _CHANCES) else ()
+    stale: tuple[str, ...] = ()
+    if "p" in new or "q" in new:
+        stale = _CHANCES
+    elif "mtbf" in new or "rate" in new:
+        stale = _CHANCES[:-1]
+    elif "mttr" in new:
+        stale = ("p", "q")
     return {key: base[key] for key in base if key not in stale} | dict(new)
+
+
+def warn_of_idle_flags(system: System, reading: Reading) -> None:
+    given, parts = reading.settings, system.components.values()
+    reasons = {
+        "encoding": "no text was decoded",
+        "columns": "no table or graph file was read",
+    }
+    idle = {key: reasons[key] for key in reasons if key not in reading.consulted}
+    if "mission_time" not in reading.consulted and all(part.rate is None for part in parts):
+        idle["mission_time"] = "no component has a failure rate"
+    if "p" in given or "q" in given:
+        default = parse_fields({key: given[key] for key in ("p", "q") if key in given})["q_range"]
+        if not any(part.q_range == default for part in parts):
+            idle["p"] = idle["q"] = "every component has a probability of its own"
+    if "cost" in given and not any(part.cost == given["cost"] for part in parts):
+        idle["cost"] = "every component has a cost of its own"
+    for key in idle.keys() & given.keys():
+        warn(f"--{key.replace('_', '-').removesuffix('s')} has no effect: {idle[key]}")

@@ -1,0 +1,35 @@
+"""Writes a model in the native format."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from cutwise.errors import InputError
+from cutwise.loading.documents import to_json
+from cutwise.loading.native import MODEL_VERSION
+from cutwise.loading.text import write_text
+
+
+def check_model_suffix(path: Path) -> None:
+    if path.suffix.lower() not in (".toml", ".json"):
+        raise InputError(f"{path}: end a model's name with .toml or .json")
+
+
+def save_model(path: Path, kind: str, table: Mapping[str, Any]) -> None:
+    import tomli_w
+
+    check_model_suffix(path)
+    model = _plain({"format_version": MODEL_VERSION, "kind": kind, **table})
+    as_toml = path.suffix.lower() == ".toml"
+    write_text(path, tomli_w.dumps(model) if as_toml else to_json(model, 1) + "\n")
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items() if item is not None}
+    if isinstance(value, Fraction):
+        return int(value) if value.denominator == 1 else float(value)
+    if isinstance(value, set | frozenset):
+        return sorted(value)
+    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value

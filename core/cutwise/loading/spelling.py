@@ -1,0 +1,67 @@
+"""Names that look the same but are stored differently, as files from several hands have."""
+
+import unicodedata
+from collections.abc import Mapping
+from typing import Any
+
+from cutwise.errors import listing, warn
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff\xad"))
+_SPACES = dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f"), " ")
+
+
+def respelt(model: dict[str, Any]) -> dict[str, Any]:
+    """The network with one spelling for each site. Malformed parts are left for `build`."""
+    edges, nodes = model.get("edges"), model.get("nodes", [])
+    if not (isinstance(edges, list) and isinstance(nodes, list)):
+        return model
+    mentions = [node.get("name") if isinstance(node, dict) else node for node in nodes]
+    for edge in edges:
+        if isinstance(edge, dict):
+            mentions += (edge.get("from"), edge.get("to"))
+        elif isinstance(edge, list | tuple):
+            mentions += edge
+    spelling: dict[str, str] = {}
+    for name in dict.fromkeys(name for name in mentions if isinstance(name, str)):
+        if spelling.setdefault(form := _form(name), name) != name:
+            spelling[form] = form
+    _warn_of_case(spelling)
+    if all(map(str.isascii, spelling.values())) and all(
+        name.isascii() for name in mentions if isinstance(name, str)
+    ):
+        return model
+
+    def fix(value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            return [fix(item) for item in value]
+        return spelling.get(_form(value), value) if isinstance(value, str) else value
+
+    def fix_keys(entry: Any, *keys: str) -> Any:
+        if not isinstance(entry, dict):
+            return fix(entry)
+        return {key: fix(value) if key in keys else value for key, value in entry.items()}
+
+    model = dict(fix_keys(model, "source", "sources", "target", "terminals", "centers"))
+    model["edges"] = [fix_keys(edge, "from", "to") for edge in edges]
+    model["nodes"] = [fix_keys(node, "name") for node in nodes]
+    for key in ("components", "demands"):
+        if isinstance(model.get(key), Mapping):
+            model[key] = {fix(name): value for name, value in model[key].items()}
+    return model
+
+
+def _form(name: str) -> str:
+    if name.isascii():
+        return name
+    return unicodedata.normalize("NFC", name).translate(_INVISIBLE | _SPACES)
+
+
+def _warn_of_case(spelling: Mapping[str, str]) -> None:
+    first: dict[str, str] = {}
+    twins = [
+        f"{first[key]!r} and {name!r}"
+        for name in spelling
+        if first.setdefault(key := " ".join(name.casefold().split()), name) != name
+    ]
+    if twins:
+        warn(f"these sites differ only in case or spaces, and are kept apart: {listing(twins, 4)}")
