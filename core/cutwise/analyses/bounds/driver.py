@@ -55,20 +55,25 @@ def bounds(
         for side, refusal in zip(sides, refusals, strict=True):
             side.optimizer = None if refusal else named
     constant = None
+    witnesses = None
     with clock.limit(time_limit), suppress(TimeUp):
         constant = constant_state(system)
         if constant is None:
-            # The cut side goes on with whatever time the path side leaves.
-            for side, share in ((cuts, 0.5), (paths, 1.0), (cuts, 1.0)):
-                with clock.limit(clock.time_left() * share), suppress(TimeUp):
-                    side.solve(selector)
+            with clock.share(0.8 if witness else 1):
+                # The cut side goes on with whatever time the path side leaves.
+                for side, share in ((cuts, 0.5), (paths, 1.0), (cuts, 1.0)):
+                    with clock.share(share), suppress(TimeUp):
+                        side.solve(selector)
         else:
             paths.settle(constant)
             cuts.settle(not constant)
+        witnesses = Pair(cuts.witness(), paths.witness()) if witness else None
     exact = cuts.exact and paths.exact
     notes = [] if constant is None else [constant_note(constant)]
     if not exact:
         notes.append("Stopped early. The bounds hold, but may not be the best possible.")
+    if witness and not witnesses:
+        notes.append("The time limit passed before the witnesses were written out.")
     capacities = cuts.packer.capacities
     gains = {name: weight * capacities[name] for name, weight in cuts.weights.items()}
     return BoundsResult(
@@ -81,7 +86,7 @@ def bounds(
         weights=Pair(cuts.weights, paths.weights),
         worst_case=cuts.likeliest(),
         gains=dict(sorted(((n, g) for n, g in gains.items() if g > 0), key=lambda pair: -pair[1])),
-        witness=Pair(cuts.witness(), paths.witness()) if witness else None,
+        witness=witnesses,
         notes=tuple(notes),
     )
 

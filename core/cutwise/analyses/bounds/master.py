@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from cutwise.clock import checkpoint, time_left
+from cutwise.clock import checkpoint, spend, time_left
 from cutwise.errors import AlgorithmError
 from cutwise.extension.optimizer import Weights
 
@@ -61,6 +61,7 @@ class Master:
             self._restart(list(self._columns))
         else:
             raise AlgorithmError(f"GLOP could not solve the master programme (status {status})")
+        spend((len(self._rows) + len(self._columns)) * (5e-6 + 1e-7 * self._solver.iterations()))
         amounts = ((members, var.solution_value()) for members, var in self._columns.items())
         packing = [(members, amount * self._scale) for members, amount in amounts if amount > 0]
         return packing, {name: max(0.0, row.dual_value()) for name, row in self._rows.items()}

@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterable
 
 from cutwise.analyses.bounds.master import Master
-from cutwise.clock import checkpoint
+from cutwise.clock import checkpoint, spend
 from cutwise.errors import AlgorithmError, listing
 from cutwise.extension.optimizer import ClutterOptimizer, Offer, Pricer, Weights, weigh
 from cutwise.systems.base import Side, System
@@ -98,7 +98,7 @@ class Packer:
         # Heuristic offers prove nothing, so now and then we wait for the last one.
         thorough = self.rounds >= 8 and self.rounds.bit_count() == 1
         for smoothing in (_SMOOTHING, _SMOOTHING / 2, 0.0):
-            checkpoint()
+            spend(1e-5 * len(self._duals))
             point = {
                 name: min(1.0, smoothing * self.weights[name] + (1 - smoothing) * dual)
                 if self.capacities[name] > 0

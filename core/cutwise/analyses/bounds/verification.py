@@ -6,40 +6,50 @@ from typing import Any
 
 import attrs
 
+from cutwise.analyses.bounds.duals import Unchecked, flaw
 from cutwise.analyses.bounds.packing import TOLERANCE
 from cutwise.analyses.bounds.result import BoundsResult
 from cutwise.errors import InputError
 from cutwise.loading.load import Model, as_system
-from cutwise.systems.base import System
+from cutwise.systems.base import Side, System
+from cutwise.systems.supply import plain
 
 
 @attrs.frozen
 class Verification:
-    """True when there are no `faults`."""
+    """True when there are no `faults` and nothing is left `unchecked`."""
 
     faults: tuple[str, ...]
+    unchecked: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
-        return not self.faults
+        return not (self.faults or self.unchecked)
 
 
 def verify(model: Model, result: BoundsResult | Mapping[str, Any]) -> Verification:
-    """Check the witnesses of a `bounds` result, or of its JSON, using no algorithm.
+    """Check that the bounds of a result, or of its JSON, hold and cannot be tightened.
 
-    Each must be a distribution, respect every component's probability, and attain its bound to
-    within the result's gap. An upper bound of 1 is attained to the solver's tolerance of 1e-9.
+    Each witness must be a distribution, respect every component's probability, and attain its
+    bound to within the result's gap. An upper bound of 1 is attained to a tolerance of 1e-9.
+    The weights must prove each bound. On a large system, checking them takes an optimizer.
     """
-    system = as_system(model)
+    system = plain(as_system(model))
     data = result if isinstance(result, Mapping) else result.to_dict()
     if not data.get("witness"):
         raise InputError("the result has no witness. Ask for one with witness=True or --witness.")
-    return Verification(
-        tuple(
-            f"{bound} bound: {fault}"
-            for bound in ("lower", "upper")
-            for fault in _faults(system, data, bound)
-        )
-    )
+    faults, unchecked = [], []
+    for bound, other, side in (("lower", "upper", Side.CUTS), ("upper", "lower", Side.PATHS)):
+        found, down = list(_faults(system, data, bound)), data["unreliability"][other]
+        if abs(data[bound] + down - 1) > 1e-9:
+            found.append(f"{data[bound]} and the unreliability {down} do not add up to 1")
+        if data["exact"] and data["gap"][bound]:
+            found.append("it is called exact, but has a gap")
+        try:
+            found += filter(None, [flaw(system, side, data["weights"][bound], down)])
+        except Unchecked:
+            unchecked.append(f"{bound} bound: no {side[:-1]} set was proved the lightest in time")
+        faults += [f"{bound} bound: {fault}" for fault in found]
+    return Verification(tuple(faults), tuple(unchecked))
 
 
 def _faults(system: System, data: Mapping[str, Any], bound: str) -> Iterable[str]:

@@ -42,6 +42,8 @@ def from_packing(
         noise = 1e-12 * system.components[name].ranges()[1][0]
         for group in (packed, rest) if side == Side.CUTS else (rest, packed):  # where it is down
             debt = _fail_within(group, name, debt, noise)
+        if side == Side.PATHS and debt > noise:
+            _reroute(system, packed, name, debt)
     return _scenarios((piece.mass, piece.failed) for piece in (*packed, *rest))
 
 
@@ -59,6 +61,17 @@ def _fail_within(group: deque[_Slice], name: str, debt: float, noise: float) -> 
             debt -= piece.mass
         group.append(piece)
     return debt
+
+
+def _reroute(system: System, packed: deque[_Slice], name: str, debt: float) -> None:
+    """A failure too rare for the solver to make room for goes where another path is left."""
+    for piece in sorted(packed, key=lambda piece: len(piece.failed)):
+        checkpoint()
+        working = system.components.keys() - piece.failed - {name}
+        if debt > 0 and name not in piece.failed and system.works(working):
+            mass = min(debt, piece.mass)
+            packed.append(_Slice(mass, {*piece.failed, name}, frozenset(working)))
+            piece.mass, debt = piece.mass - mass, debt - mass
 
 
 def one_at_a_time(
@@ -87,6 +100,7 @@ def one_at_a_time(
 def _scenarios(slices: Iterable[tuple[float, set[str]]]) -> tuple[Scenario, ...]:
     masses: dict[tuple[str, ...], float] = {}
     for mass, failed in slices:
+        checkpoint()
         if mass > 0:
             key = tuple(sorted(failed))
             masses[key] = masses.get(key, 0.0) + mass
