@@ -20,6 +20,8 @@ class Evaluation:
     """By component, how much its failure raises the unreliability. Missing names mean 0."""
     if_working: Mapping[str, float] | None = attrs.field(default=None, kw_only=True)
     """By component, the unreliability given that it works. Missing names mean no change."""
+    in_cut_sets: Mapping[str, float] | None = attrs.field(default=None, kw_only=True)
+    """By component, the chance that a minimal cut set holding it has failed. It is optional."""
     confidence: tuple[float, float] | None = attrs.field(default=None, kw_only=True)
     """For an estimate, a 95% confidence interval for the unreliability."""
     samples: int | None = attrs.field(default=None, kw_only=True)

@@ -17,7 +17,15 @@ from cutwise.loading.load import FilePath
 from cutwise.loading.text import write_text
 from cutwise.report import charts, figures
 from cutwise.report.drawing import draw
-from cutwise.report.sections import bounds, comparison, inspection, overview, reliability, sets
+from cutwise.report.sections import (
+    bounds,
+    comparison,
+    inspection,
+    model,
+    overview,
+    reliability,
+    sets,
+)
 from cutwise.result import Result
 
 PAGE_VERSION = 1
@@ -45,7 +53,7 @@ def templates() -> jinja2.Environment:
     environment.globals.update(figures=figures, charts=charts, draw=draw, members=members, zip=zip)
     environment.globals["words"] = {
         module.__name__.rpartition(".")[2]: module
-        for module in (bounds, comparison, inspection, overview, reliability, sets)
+        for module in (bounds, comparison, inspection, model, overview, reliability, sets)
     }
     return environment
 

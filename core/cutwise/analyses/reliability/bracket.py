@@ -20,9 +20,9 @@ _ROUNDING = 1e-7  # the bounds' own tolerance
 def bracket(system: System, selector: Selector) -> Evaluation:
     """Sets with no component in common occur independently. The value given is the floor."""
     with clock.limit(_SECONDS):
-        with clock.limit(clock.time_left() / 3):
+        with clock.share(1 / 3):
             cuts = _disjoint_sets(system, Side.CUTS, selector)
-        with clock.limit(clock.time_left() / 2):
+        with clock.share(1 / 2):
             paths = _disjoint_sets(system, Side.PATHS, selector)
         worst = bounds(system, registry=selector.registry, config={}).unreliability.upper
     floor = _any_of([math.prod(system.components[name].q for name in cut) for cut in cuts])
@@ -51,7 +51,7 @@ def _disjoint_sets(system: System, side: Side, selector: Selector) -> list[froze
     with suppress(TimeUp):
         while len(found) < _MOST_SETS and system.holds(side, free):
             members = None
-            with suppress(Declined, TimeUp), clock.limit(clock.time_left() / 2):
+            with suppress(Declined, TimeUp), clock.share(1 / 2):
                 members = selector.run(ClutterOptimizer, Problem(system, side), None, likeliest)[1]
             if not (members and members <= free.keys() and system.holds(side, members)):
                 members = system.minimize(side, sorted(free, key=chances.__getitem__))

@@ -8,6 +8,7 @@ from cutwise import clock
 from cutwise.analyses.constant import constant_note, constant_state
 from cutwise.analyses.reliability import exposure
 from cutwise.analyses.reliability.bracket import bracket
+from cutwise.analyses.reliability.cut_importance import chances_in_cuts
 from cutwise.analyses.reliability.evaluation import Attempts, Outcome, hull
 from cutwise.analyses.reliability.importance import has_importance, measures
 from cutwise.analyses.reliability.result import Chance, ReliabilityResult
@@ -55,7 +56,7 @@ def reliability(
     named = selector.named(ReliabilityEvaluator, "reliability", using)
     survey = exposure.Survey(selector, named, tolerance)
     with clock.limit(time_limit):
-        with clock.limit(clock.time_left() / (3 if per_node or all_pairs else 1)):
+        with clock.share(1 / (3 if per_node or all_pairs else 1)):
             result = _whole(plain(system), importance, tolerance, named, selector)
         try:
             if supplied:
@@ -98,7 +99,14 @@ def _whole(
     if not named and outcome.width and any(not f.unreliability for f in outcome.found):
         note = "No failure was found. The floor comes from disjoint cut sets."
         outcome = Outcome([bracket(case, selector) for case in cases], outcome.algorithm, (note,))
-    return _result(system, outcome, importance, TOLERANCE if tolerance is None else tolerance)
+    result = _result(outcome, TOLERANCE if tolerance is None else tolerance)
+    if not importance:
+        return result
+    found = outcome.found[0]
+    if outcome.enclosure is None or not has_importance(found):
+        return attrs.evolve(result, notes=(*result.notes, "Importance needs an exact evaluator."))
+    in_cuts = chances_in_cuts(system, found, selector)
+    return attrs.evolve(result, importance=measures(system, found, in_cuts))
 
 
 def interval_ends(system: System) -> list[System]:
@@ -115,15 +123,10 @@ def interval_ends(system: System) -> list[System]:
     ]
 
 
-def _result(
-    system: System, outcome: Outcome, importance: bool, tolerance: float
-) -> ReliabilityResult:
+def _result(outcome: Outcome, tolerance: float) -> ReliabilityResult:
     found, exact, notes = outcome.found, outcome.width == 0, list(outcome.notes)
     if outcome.enclosure and outcome.width > tolerance:
         notes.append(f"Stopped at its limit of time, work or memory, short of {tolerance:g}.")
-    ranked = importance and outcome.enclosure is not None and has_importance(found[0])
-    if importance and not ranked:
-        notes.append("Importance needs an exact evaluator.")
     intervals = [one.enclosure or one.confidence for one in found]
     return ReliabilityResult(
         reliability=_span([one.reliability for one in found]),
@@ -132,7 +135,6 @@ def _result(
         algorithm=outcome.algorithm,
         confidence=None if exact else hull(intervals),
         samples=found[0].samples,
-        importance=measures(system, found[0]) if ranked else None,
         notes=tuple(notes),
         enclosure=outcome.enclosure,
         errors=tuple(

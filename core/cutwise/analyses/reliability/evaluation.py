@@ -96,7 +96,7 @@ class Attempts:
         found: list[Evaluation] = []
         try:
             for done, case in enumerate(self._cases):
-                with clock.limit(clock.time_left() / (1 if exact else len(self._cases) - done)):
+                with clock.share(1 / (1 if exact else len(self._cases) - done)):
                     found.append(self._last(evaluator, case, exact, exact or encloses))
         except TimeUp:
             self._late = True
@@ -117,7 +117,7 @@ class Attempts:
         """The evaluator's last word. Once that is useful, it may have all the time there is."""
         importance, best = self._importance and certain, None
         tolerance = TOLERANCE if self._problem.tolerance is None else self._problem.tolerance
-        patience = clock.deadline_after(None if self._named else clock.time_left() * _SHARE)
+        patience = clock.portion(1 if self._named else _SHARE)
         with clock.until(patience):
             evaluations = iter(evaluator.enclose(system, importance, tolerance))
         try:

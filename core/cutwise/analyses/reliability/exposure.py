@@ -104,7 +104,7 @@ class Survey:
     def all_pairs(self, system: Network) -> dict[str, dict[str, Exposure]]:
         pairs = {}
         for done, source in enumerate(system.nodes):
-            with clock.limit(clock.time_left() * min(1, 3 / (len(system.nodes) - done))):
+            with clock.share(min(1, 3 / (len(system.nodes) - done))):
                 pairs[source] = self.per_node(Rooted(**network_of(system), source=source))
             del pairs[source][source]
         return pairs
@@ -130,7 +130,7 @@ class Survey:
                 found[node] = _REACHED if pair.works(()) else _CUT_OFF
                 continue
             attempts = Attempts([pair], Problem(pair, tolerance=self.tolerance), self.named)
-            with clock.limit(clock.time_left() * min(1, 2 / (len(targets) - done))):
+            with clock.share(min(1, 2 / (len(targets) - done))):
                 outcome = attempts.run(self.selector)
             if outcome is None:
                 raise TimeUp("the time limit passed")

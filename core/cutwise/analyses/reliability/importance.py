@@ -1,6 +1,7 @@
 """How much each component matters."""
 
 import math
+from collections.abc import Mapping
 
 import attrs
 
@@ -25,6 +26,8 @@ class Importance:
     """U1 / U"""
     risk_reduction_worth: float
     """U / U0"""
+    fussell_vesely_cut_sets: float | None = None
+    """The chance that some minimal cut set holding it has failed, over U. None if out of reach."""
 
 
 def has_importance(found: Evaluation) -> bool:
@@ -45,7 +48,9 @@ def with_importance(
     return attrs.evolve(found, birnbaum=birnbaum, if_working=if_working)
 
 
-def measures(system: System, found: Evaluation) -> dict[str, Importance]:
+def measures(
+    system: System, found: Evaluation, in_cuts: Mapping[str, float] | None
+) -> dict[str, Importance]:
     down, table = float(found.unreliability), {}
     for name, part in system.components.items():
         birnbaum = max(0.0, float((found.birnbaum or {}).get(name, 0.0)))
@@ -58,6 +63,9 @@ def measures(system: System, found: Evaluation) -> dict[str, Importance]:
             fussell_vesely=share,
             risk_achievement_worth=_ratio(if_working + birnbaum, down),
             risk_reduction_worth=_ratio(down, if_working),
+            fussell_vesely_cut_sets=None
+            if in_cuts is None
+            else min(_ratio(in_cuts.get(name, 0), down), 1.0),
         )
     return table
 

@@ -24,7 +24,7 @@ def view(result: BoundsResult) -> View:
         lines += ["", heading("The worst case"), scenario_table(result.worst_case, NAMES_SHOWN)]
     if result.gains:
         rows = [(number(gain), name) for name, gain in islice(result.gains.items(), 5)]
-        lines += ["", heading("What to improve", "the guarantee's rise if it never failed")]
+        lines += ["", heading("What to improve for the worst case", "the rise if it never failed")]
         lines.append(table((">at least", "component"), rows))
     if result.witness:
         for bound, scenarios in (("lower", result.witness.lower), ("upper", result.witness.upper)):

@@ -8,11 +8,9 @@ from cutwise.analyses.overview import AnalysisResult
 from cutwise.errors import members
 from cutwise.report.figures import Level, count
 from cutwise.report.sections import bounds, inspection, reliability, sets
+from cutwise.report.sections.model import subject
 from cutwise.report.sections.parts import NAMES_SHOWN, level_table, methods, scenario_table
 from cutwise.report.terminal import View, heading, indented, notes
-from cutwise.systems.connectivity import TwoTerminal
-from cutwise.systems.network import Network
-from cutwise.systems.voting import KOutOfN
 
 
 def levels(result: AnalysisResult) -> list[Level]:
@@ -41,14 +39,24 @@ def weakest(result: AnalysisResult) -> list[tuple[frozenset[str], str]]:
     return [(names, f"order {len(names)}") for names in result.cuts.sets or ()]
 
 
-def subject(result: AnalysisResult) -> str:
-    system = result.system
-    text = f"{system.kind} system of {count(len(system.components), 'component')}"
-    if isinstance(system, TwoTerminal):
-        text += f", from {' or '.join(system.sources)} to {system.target}"
-    if isinstance(system, Network) and system.failing != "edges":
-        text += ", where nodes fail" + (" too" if system.edges_fail else "")
-    return text + (f", {system.k} of which must work" if isinstance(system, KOutOfN) else "")
+def advice(result: AnalysisResult) -> list[str]:
+    """From importance. Components that tie are named together, so that none seems chosen."""
+    importance = result.reliability.importance if result.reliability else None
+    shares = {name: one.criticality for name, one in (importance or {}).items()}
+    ranked = sorted((name for name in shares if shares[name] > 0), key=lambda n: -shares[n])
+    if ranked:
+        top = sorted(name for name in ranked if shares[name] >= shares[ranked[0]] * 0.99)
+        named = ", ".join(top[:4]) + (f" or {len(top) - 4:,} more" if len(top) > 4 else "")
+        share = f"{100 * shares[ranked[0]]:.2g}%".replace("1e+02", "100")
+        which = "any one of them" if len(top) > 1 else "it"
+        return [
+            f"Improve first: {named}.",
+            f"If {which} never failed, the independent unreliability would fall by {share}.",
+        ]
+    if result.bounds and result.bounds.gains:
+        names = ", ".join(islice(result.bounds.gains, 3))
+        return [f"For the worst case alone, one good choice to improve is among: {names}."]
+    return []
 
 
 def _adds_to_the_smallest(result: AnalysisResult) -> bool:
@@ -57,14 +65,13 @@ def _adds_to_the_smallest(result: AnalysisResult) -> bool:
 
 
 def view(result: AnalysisResult) -> View:
-    lines: View = [heading(subject(result)), ""]
+    lines: View = [heading(subject(result.system)), ""]
     limits, independent, cuts = result.bounds, result.reliability, result.cuts
     if limits and independent:
         used = methods(limits.algorithm.lower, limits.algorithm.upper, independent.algorithm)
         lines += [heading("Reliability", used), level_table(levels(result))]
         lines += notes(remarks(result))
-        if limits.gains:
-            lines.append(indented(f"Improve first: {', '.join(islice(limits.gains, 3))}"))
+        lines += map(indented, advice(result))
     else:
         lines += [heading("Reliability"), *notes([f"Left out: {result.omitted['bounds']}"])]
 

@@ -1,13 +1,11 @@
 """Reliability with independent failures, importance, and exposed nodes."""
 
 from collections.abc import Sequence
-from typing import Any
 
-import attrs
-
+from cutwise.analyses.reliability.importance import Importance
 from cutwise.analyses.reliability.result import ReliabilityResult
 from cutwise.report import figures
-from cutwise.report.figures import Level
+from cutwise.report.figures import Level, number
 from cutwise.report.sections.parts import abridged, level_table
 from cutwise.report.terminal import View, heading, indented, notes
 
@@ -39,26 +37,41 @@ def remarks(result: ReliabilityResult) -> list[str]:
     return [*result.notes, f"The unreliability is {span}, with 95% confidence{runs}."]
 
 
-def ranking(result: ReliabilityResult) -> list[tuple[Any, ...]]:
+def ranking(result: ReliabilityResult) -> list[tuple[str, ...]]:
     """Each component with its measures, the most critical first."""
-    rows: list[tuple[Any, ...]] = [
-        (name, *attrs.astuple(found)) for name, found in (result.importance or {}).items()
-    ]
-    rows.sort(key=lambda row: (-round(row[2], 12) if row[2] > 0 else 0, -row[1]))
-    if result.exact or not isinstance(result.unreliability, float) or not result.unreliability:
-        return [(name, *map(figures.number, values)) for name, *values in rows]
-    slack = result.errors[0] / result.unreliability  # how far a criticality can be off
-    return [_rounded(slack, *row) for row in rows]
+    measures, down = result.importance or {}, result.unreliability
+    slack = result.errors[0] / down if isinstance(down, float) and down else 0.0
+
+    def rank(name: str) -> tuple[float, float]:
+        share = measures[name].criticality
+        return -round(share, 12) if share > 0 else 0, -measures[name].birnbaum
+
+    return [(name, *_cells(measures[name], slack)) for name in sorted(measures, key=rank)]
 
 
-def _rounded(slack: float, name: str, *values: float) -> tuple[str, ...]:
-    birnbaum, share, _, achievement, reduction = values
-    if share <= 2 * slack:
-        small = figures.supported(share, slack)
-        return name, "", small, small, "", figures.supported(reduction, 2 * slack)
-    own = (figures.supported(v, v * slack / share) for v in (birnbaum, share, share, achievement))
-    rest = 1 / reduction
-    return name, *own, figures.supported(reduction, slack / rest**2) if rest > 2 * slack else ""
+def _cells(found: Importance, slack: float) -> tuple[str, ...]:
+    """`slack` is how far a criticality can be off."""
+    share, in_cuts = found.criticality, found.fussell_vesely_cut_sets
+    achievement, reduction = found.risk_achievement_worth, found.risk_reduction_worth
+    in_cuts_cell = "" if in_cuts is None else figures.supported(in_cuts, in_cuts * slack)
+    if not slack:
+        return (
+            number(found.birnbaum),
+            number(share),
+            in_cuts_cell,
+            *map(number, (achievement, reduction)),
+        )
+
+    def known(value: float, of: float) -> str:
+        return figures.supported(value, value * slack / of) if of > 2 * slack else ""
+
+    return (
+        known(found.birnbaum, share),
+        figures.supported(share, slack),
+        in_cuts_cell,
+        known(achievement, share),
+        known(reduction, 1 / reduction),
+    )
 
 
 def view(result: ReliabilityResult) -> View:
@@ -68,6 +81,10 @@ def view(result: ReliabilityResult) -> View:
     lines += notes(remarks(result))
     if result.importance:
         lines += abridged("Importance", figures.IMPORTANCE_TITLES, ranking(result), "--json")
+        if any(one.fussell_vesely_cut_sets is None for one in result.importance.values()):
+            lines += notes(
+                ["There are too many cut sets for Fussell-Vesely. Criticality is near it."]
+            )
     if result.nodes:
         rows = [(n, figures.supported(e.unreliability, e.error)) for n, e in result.nodes.items()]
         lines += abridged("Chance of being cut off", ("node", ">chance"), rows, "--csv")
