@@ -15,7 +15,7 @@ from cutwise.analyses.inspection.plan import Plan
 from cutwise.analyses.overview import AnalysisResult, analyze
 from cutwise.analyses.reliability.driver import reliability
 from cutwise.analyses.reliability.result import ReliabilityResult
-from cutwise.clock import checkpoint, time_left, untimed
+from cutwise.clock import checkpoint, spend, time_left, untimed
 from cutwise.comparison.driver import compare
 from cutwise.comparison.outcome import CompareResult
 from cutwise.errors import (
@@ -131,6 +131,7 @@ __all__ = [
     "reliability",
     "select",
     "solve_sat",
+    "spend",
     "stream",
     "time_left",
     "untimed",

@@ -1,4 +1,4 @@
-"""Cooperative time limits.
+"""Cooperative limits on time and work.
 
 The deadline lives in a context variable, so an algorithm honours it without taking an argument.
 """
@@ -8,16 +8,26 @@ import numbers
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from typing import NamedTuple
 
 from cutwise.errors import InputError, TimeUp
 
-_deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
+
+class Limit(NamedTuple):
+    deadline: float
+    work: float  # the most that may have been spent
+
+
+_NONE = Limit(math.inf, math.inf)
+_limit: ContextVar[Limit] = ContextVar("limit", default=_NONE)
+_BACKSTOP = 0.7  # of the time left, for a share that is measured in work
 
 
 class _Pauses(threading.local):
     total = 0.0
+    spent = 0.0  # work, in typical seconds
     depth = 0
     listener: Callable[[bool], None] | None = None
 
@@ -32,32 +42,66 @@ def now() -> float:
 
 def time_left() -> float:
     """Seconds until the current time limit, or infinity. Pass it on to external solvers."""
-    return max(0.0, _deadline.get() - now())
+    return max(0.0, _limit.get().deadline - now())
+
+
+def work_left() -> float:
+    return max(0.0, _limit.get().work - pauses.spent)
 
 
 def checkpoint() -> None:
     """Raise `TimeUp` if the time limit has passed. Long loops should call this."""
-    deadline = _deadline.get()
+    deadline = _limit.get().deadline
     if deadline != math.inf and now() >= deadline:
         raise TimeUp("the time limit passed")
 
 
-def deadline_after(seconds: float | None) -> float:
-    """When a limit that starts now would end. An enclosing limit still applies."""
+def spend(seconds: float) -> None:
+    """A `checkpoint` that also reports work done, as the seconds it typically takes.
+
+    `analyze` shares out work, so work that is counted and not timed gives repeatable results.
+    """
+    pauses.spent += seconds
+    deadline, work = _limit.get()
+    if pauses.spent > work or (deadline != math.inf and now() >= deadline):
+        raise TimeUp("the time limit passed")
+
+
+def deadline_after(seconds: float | None) -> Limit:
+    """A limit that starts now. An enclosing limit still applies."""
+    outer = _limit.get()
     if seconds is None:
-        return _deadline.get()
+        return outer
     if not (isinstance(seconds, numbers.Real) and seconds >= 0):
         raise InputError(f"the time limit must be 0 seconds or more, not {seconds!r}")
-    return min(_deadline.get(), now() + seconds)
+    return Limit(min(outer.deadline, now() + seconds), outer.work)
+
+
+def portion(fraction: float) -> Limit:
+    """A limit that takes this much of what is left."""
+    if _limit.get().work == math.inf:
+        return deadline_after(time_left() * fraction)
+    backstop = deadline_after(time_left() * max(fraction, _BACKSTOP))
+    return Limit(backstop.deadline, pauses.spent + work_left() * fraction)
+
+
+def share(fraction: float) -> AbstractContextManager[None]:
+    return until(portion(fraction))
+
+
+def allowance(work: float) -> AbstractContextManager[None]:
+    """A share that is measured in work, with most of the time left as a backstop."""
+    deadline = deadline_after(time_left() * _BACKSTOP).deadline
+    return until(Limit(deadline, pauses.spent + min(work, work_left())))
 
 
 @contextmanager
-def until(deadline: float) -> Iterator[None]:
-    token = _deadline.set(deadline)
+def until(limit: Limit) -> Iterator[None]:
+    token = _limit.set(limit)
     try:
         yield
     finally:
-        _deadline.reset(token)
+        _limit.reset(token)
 
 
 @contextmanager
@@ -77,7 +121,7 @@ def untimed() -> Iterator[None]:
     if listener:
         listener(True)
     try:
-        with until(math.inf):
+        with until(_NONE):
             yield
     finally:
         if listener:

@@ -1,7 +1,8 @@
-"""Every analysis at once, each within its share of a time limit."""
+"""Every analysis at once, each within its share of the work and the time."""
 
+import math
 from collections.abc import Iterable, Mapping
-from contextlib import AbstractContextManager, suppress
+from contextlib import suppress
 from typing import Any
 
 import attrs
@@ -31,7 +32,6 @@ TIME_LIMIT = 8.0
 _SETS_KEPT = 100
 _LIKELIEST_KEPT = 20
 _PLAN_DEPTH = 4
-_SHARES = {"reliability": 5, "likeliest": 3, "bounds": 4, "inspection": 2, "cuts": 2}
 
 
 @attrs.frozen
@@ -84,34 +84,25 @@ def analyze(
         check_inspectable(system)
     except InputError as error:
         omitted["inspection"] = str(error)
-    waiting = sum(weight for part, weight in _SHARES.items() if part not in omitted)
-
-    def share(part: str) -> AbstractContextManager[None]:
-        """Time that a part does not use goes to those after it."""
-        nonlocal waiting
-        seconds, waiting = clock.time_left() * _SHARES[part] / waiting, waiting - _SHARES[part]
-        return clock.limit(seconds)
-
     limits = independent = inspection = likeliest = None
     request = Request(system, Side.CUTS, None, chosen.get("enumerator"), selector)
     with clock.limit(time_limit):
+        budget = math.inf if time_limit is None else time_limit
+        # The headlines come first and are given work, so they do not vary with the machine's load.
         if "reliability" not in omitted:
-            with share("reliability"):
-                independent = reliability(system, using=chosen.get("evaluator"), **common)
-        if "likeliest" not in omitted:
-            with share("likeliest"):
-                likeliest = most_probable(request, _LIKELIEST_KEPT)
-        if "bounds" not in omitted:
-            with share("bounds"):
+            options: dict[str, Any] = {**common, "using": chosen.get("evaluator")}
+            with clock.allowance(0.25 * budget):
+                independent = reliability(system, **options)
+            with clock.allowance(0.25 * budget):
                 limits = bounds(system, using=chosen.get("optimizer"), **common)
+            with clock.allowance(0.15 * budget):
+                independent = _with_importance(system, independent, **options)
+            with clock.share(1 / 2):
+                likeliest = most_probable(request, _LIKELIEST_KEPT)
         if "inspection" not in omitted:
-            with share("inspection"):
+            with clock.share(1 / 2):
                 strategy = chosen.get("strategy")
                 inspection = inspect(system, plan=True, depth=_PLAN_DEPTH, using=strategy, **common)
-        if independent:
-            with clock.limit(clock.time_left() / 2):
-                evaluator = chosen.get("evaluator")
-                independent = _with_importance(system, independent, using=evaluator, **common)
         sets = survey(request, _SETS_KEPT)
     scenarios = None
     if likeliest:
@@ -130,7 +121,11 @@ def _with_importance(
     with suppress(Declined):
         tolerance = None if result.exact else TOLERANCE
         detailed = reliability(system, importance=True, tolerance=tolerance, **options)
-        if detailed.importance and detailed.exact >= result.exact and not detailed.notes:
+        if (
+            detailed.importance
+            and detailed.exact >= result.exact
+            and detailed.notes == result.notes
+        ):
             return detailed
     return result
 

@@ -48,8 +48,8 @@ class MonteCarlo(cutwise.ReliabilityEvaluator):
 
         with suppress(cutwise.TimeUp):
             while drawn < wanted:
-                cutwise.checkpoint()
                 rows = min(wanted - drawn, 1 + 100_000 // len(names))
+                cutwise.spend(rows * (1e-6 + 1e-8 * len(names)))
                 for state in generator.random((rows, len(names))) >= q:
                     failures += not works(state.tobytes())
                     drawn += 1

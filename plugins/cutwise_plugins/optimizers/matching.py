@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -14,6 +14,9 @@ from cutwise_plugins.engines.graphs.digraph import plain_edges
 from cutwise_plugins.engines.pricing import SetModel, with_floor
 from cutwise_plugins.optimizers.hitting_set.search import ImplicitHitting
 from cutwise_plugins.optimizers.integers import as_integers
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 _SETTINGS = "primal_feasibility_tolerance:1e-11 dual_feasibility_tolerance:1e-11"
 
@@ -65,11 +68,16 @@ class Matching(cutwise.ClutterOptimizer[cutwise.Matching]):
             touching[tail].append(x)
             touching[head].append(x)
         for terms in filter(None, touching):
+            cutwise.checkpoint()
             solver.Add(solver.Sum(terms) <= total)
         solver.Add(solver.Sum(use) == system.size * total)
         solver.Maximize(total)
-        while solver.Solve() == solver.OPTIMAL:
-            cutwise.checkpoint()
+        while True:
+            cutwise.spend(5e-5 * len(edges))
+            seconds = cutwise.time_left()
+            solver.SetTimeLimit(int(1000 * seconds) + 1 if seconds < 1e9 else 0)
+            if solver.Solve() != solver.OPTIMAL:
+                break
             level, values = total.solution_value(), [x.solution_value() for x in use]
             if level < 1e-4:
                 break  # column generation keeps more digits
@@ -86,11 +94,23 @@ def _lightest(system: cutwise.Matching, weights: Weights) -> frozenset[str]:
     import networkx as nx
 
     whole, _ = as_integers(weights)  # networkx is exact on integers
-    graph: nx.Graph[int] = nx.Graph()
+    graph = _interruptible_graph()
     for tail, head, name in sorted(plain_edges(system), key=lambda edge: -whole[edge[2]]):
         graph.add_edge(tail, head, weight=-whole[name], name=name)
     pairs = nx.max_weight_matching(graph, maxcardinality=True)
     return frozenset(graph.edges[pair]["name"] for pair in pairs)
+
+
+def _interruptible_graph() -> "nx.Graph[int]":
+    """networkx's matching has no time limit, but it asks the graph for neighbours all along."""
+    import networkx as nx
+
+    class Graph(nx.Graph):  # type: ignore[type-arg]
+        def neighbors(self, n: int) -> Iterator[int]:
+            cutwise.spend(2e-5)
+            return super().neighbors(n)
+
+    return Graph()
 
 
 def _crowded(

@@ -1,3 +1,5 @@
+import time
+
 import attrs
 import networkx as nx
 import pytest
@@ -5,7 +7,8 @@ import pytest
 import cutwise
 from cutwise import Evaluation
 from cutwise.report import figures
-from helpers import BRIDGE, bridge, write
+from cutwise.testing.brute_force import BruteForce
+from helpers import BRIDGE, COOLING, bridge, systems, write
 
 
 @attrs.frozen
@@ -110,3 +113,36 @@ def test_nodes_and_pairs_print_worst_first_as_text_and_csv(cli):
     )
     assert "cut off: 0.29" in cli("reliability", model, "--source", "s", "--per-node").out
     assert "--source" in cli("reliability", model, "--per-node").err
+
+
+@pytest.mark.parametrize(
+    "variant", ["two-terminal/both", "fault-tree", "k-out-of-n/vote/free", "threshold"]
+)
+def test_fussell_vesely_over_cut_sets_follows_its_definition(variant):
+    for system in systems(variant, 7, 6):
+        result, cuts = cutwise.reliability(system, importance=True), cutwise.cuts(system).sets
+        for name, found in result.importance.items() if result.unreliability else ():
+            own = [cut for cut in cuts if name in cut]
+            union = cutwise.Monotone(
+                lambda up, own=own: all(cut & up for cut in own), system.components
+            )
+            wanted = BruteForce(union).unreliability({}) / result.unreliability
+            assert found.fussell_vesely_cut_sets == pytest.approx(wanted)
+
+
+def test_analyze_s_headlines_do_not_depend_on_the_machine_s_speed(monkeypatch):
+    system = cutwise.KTerminal(nx.random_regular_graph(5, 60, seed=1), [0, 1, 2], q=0.2)
+    clock = time.perf_counter
+    results = []
+    for slowness in (1e-6, 0.02):
+        monkeypatch.setattr("time.perf_counter", lambda slowness=slowness: clock() * slowness)
+        for timed_part in ("survey", "most_probable"):
+            monkeypatch.setattr(f"cutwise.analyses.overview.{timed_part}", lambda *_: None)
+        found = cutwise.analyze(system, time_limit=2)
+        results.append((found.reliability, found.bounds))
+    assert results[0] == results[1]
+    assert not results[0][0].exact
+
+
+def test_advice_comes_from_importance_and_names_ties(cli):
+    assert "Improve first: diesel, grid." in cli("analyze", COOLING).out

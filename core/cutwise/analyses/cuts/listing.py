@@ -121,7 +121,7 @@ def survey(request: Request, shown: int) -> SetsResult:
     """
     sample = None
     if len(request.system.components) <= _SAMPLED:
-        with clock.limit(clock.time_left() / 2):
+        with clock.share(1 / 2):
             sample = list_sets(request, shown)
         if sample.complete or not (sample.count == shown or TIME_NOTE in sample.notes):
             return sample
@@ -150,6 +150,6 @@ def survey(request: Request, shown: int) -> SetsResult:
 
 def _if_few(request: Request, shown: int) -> SetsResult | None:
     """A large system may have few sets, and then there is no higher order to wait for."""
-    with clock.limit(clock.time_left() / 8):
+    with clock.share(1 / 8):
         everything = list_sets(request, shown)
     return everything if everything.complete else None

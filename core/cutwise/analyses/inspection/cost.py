@@ -29,7 +29,7 @@ class Cost:
 
 
 def expected_cost(walker: Walker, start: Node, max_states: int | None, seed: int) -> Cost:
-    with clock.limit(clock.time_left() / 2), suppress(TimeUp):
+    with clock.share(1 / 2), suppress(TimeUp):
         if cost := exact_cost(walker, start, max_states):
             return cost
     return restarting(lambda: _simulate(walker, start, seed))

@@ -75,7 +75,7 @@ def inspect(
         try:
             run = Inspection(system, known or {}, using, selector)
             steps = None
-            with clock.limit(clock.time_left() * 0.7), suppress(TimeUp):
+            with clock.share(0.7), suppress(TimeUp):
                 steps = run.plan(depth, max_states) if plan else None
             result = run.evaluate(max_states, seed)
         except TimeUp:
@@ -123,7 +123,7 @@ class Inspection:
 
         def build(strategy: InspectionStrategy) -> tuple[Policy, bool]:
             try:
-                with clock.limit(None if named else clock.time_left() / 2):
+                with clock.share(1 if named else 1 / 2):
                     return strategy.policy(system), strategy.is_exact(problem)
             except TimeUp:
                 clock.checkpoint()

@@ -87,7 +87,9 @@ class _Table:
             tables = kernel.Tables(
                 self._nodes, self._buckets, self._cache, self._stack, self._status
             )
+            before = int(self._status[kernel.COUNT])
             kernel.run(self._program, self._results, tables, kernel.run.quantum)
+            cutwise.spend(3e-7 * (int(self._status[kernel.COUNT]) - before))
         return True
 
     def _grow(self, size: int) -> None:

@@ -28,7 +28,7 @@ class FlowNetwork:
         self, capacities: NDArray[np.float64], sources: Sequence[int], sinks: Sequence[int]
     ) -> Cut:
         """The minimum cut nearest the sources. If every cut is infinite, so is its floor."""
-        cutwise.checkpoint()
+        cutwise.spend(1e-4 + 5e-7 * len(self._tails))
         ceiling = float(capacities[np.isfinite(capacities)].sum())
         while True:
             cut = self._solve(capacities, sources, sinks, ceiling or 1.0)

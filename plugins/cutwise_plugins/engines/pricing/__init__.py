@@ -77,5 +77,5 @@ class SetModel:
         status = cutwise.solve_sat(solver, self.model, Collector())
         yield Offer(found, max(0.0, solver.best_objective_bound * unit) if found else 0.0)
         if status != self._library.OPTIMAL:
-            cutwise.checkpoint()
+            cutwise.spend(1e-9)
             raise RuntimeError(f"CP-SAT ended with {solver.status_name(status)}")

@@ -116,7 +116,7 @@ def _beam_search(near: list[set[int]], beam: int) -> tuple[float, list[int]]:
     width, boundary, cost, key = (np.zeros(1, kind) for kind in (int, int, float, np.int64))
     history = []
     for _ in range(size):
-        cutwise.checkpoint()
+        cutwise.spend(1e-4 + len(placed) * (1e-5 + 1e-8 * size))
         row, node = np.nonzero((~placed & ((waiting < degree) | (width == 0)[:, None]))[:, :size])
         around, ahead = (row[:, None], padded[node]), waiting[row, node]
         after = width[row] + (ahead > 0) - (placed[around] & (waiting[around] == 1)).sum(axis=1)

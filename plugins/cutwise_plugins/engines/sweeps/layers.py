@@ -24,7 +24,7 @@ def evaluate_layers(
     """Push probability forward. For importance, keep the layers and come back through them."""
     reach, kept, used = np.array([0.0, 0.0, 1.0]), [], 0
     for name, children in layers:
-        cutwise.checkpoint()
+        cutwise.spend(5e-5 + 1e-7 * len(children))
         children[:2] = [[REJECTED], [ACCEPTED]]
         if importance:
             kept.append((name, children, reach))

@@ -117,6 +117,7 @@ class Workspace:
             if cursor.work > budget or not self._grow(cursor.status):
                 return None
             store = Store(self._cells, self._cells.view(float), self._cells.view(np.uint8))
+            before = cursor.work
             cursor = kernel.run(
                 graph,
                 lines,
@@ -131,6 +132,7 @@ class Workspace:
                 cursor.work + kernel.run.quantum,
             )
             cursor = kernel.Cursor(*map(int, cursor))
+            cutwise.spend(1e-8 * (cursor.work - before))
         self.work = cursor.work
         _, failed, working, skipped = results
         margin = _ROUNDING * (len(lines) + len(graph.degree))

@@ -51,6 +51,7 @@ class Programme:
             self._descend(fallible, (WORKS, FAILS), ask_links=True)
         elif goal == "per-node":
             self._descend(range(len(system.nodes)), (NEEDED,), ask_links=False)
+        cutwise.spend(1e-5 * len(self._lines))
         self.lines = np.array(self._lines, np.int64)
 
     def _lay_out(self, per_node: bool) -> None:

@@ -102,7 +102,7 @@ def _directed(system: cutwise.Connectivity, steps: list[_Step], memory: int) -> 
         numbers: dict[tuple[Reach, ...], int] = {}
         children = np.zeros((len(states) + 2, 2), np.int32)
         for row, state in enumerate(states, 2):
-            cutwise.checkpoint()
+            cutwise.spend(3e-5)
             for works in range(step.component is None, 2):
                 after = _decide(state, step, bool(works), system.terminals[0])
                 children[row, works] = (

@@ -62,6 +62,7 @@ class RareEvent(cutwise.ReliabilityEvaluator[cutwise.Connectivity]):
                 kernel.weigh_runs(arcs, proposals, scratch, choices, times, times.argsort(), found)
                 batches.append(found)
                 drawn += runs
+                cutwise.spend(5e-8 * runs * effort)
                 if self.samples is None and drawn >= review_at:
                     review_at = drawn * 3 // 2
                     if _is_precise(_estimate(np.concatenate(batches))):

@@ -82,6 +82,7 @@ class _Block:
     def _repair(self, weights: list[float]) -> Iterator[Cut]:
         """Cuts that weigh less than 1. Each is made up to 1 on its cheapest edge."""
         size, ends, _, terminals = self.piece
+        cutwise.spend(1e-5 * len(ends))
 
         def raised(cut: list[int], weight: float) -> int:
             edge = min(cut, key=lambda edge: (self.costs[edge], -weights[edge]))
@@ -132,6 +133,7 @@ class _Programme:
     def solve(self, seconds: float) -> tuple[list[float], dict[Cut, float]] | None:
         if seconds <= 0:
             return None
+        cutwise.spend(1.5e-5 * len(self._weights))
         self._solver.SetTimeLimit(int(1000 * seconds) + 1 if seconds < 1e9 else 0)
         if self._solver.Solve() != self._solver.OPTIMAL:
             return None
