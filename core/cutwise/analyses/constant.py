@@ -1,5 +1,6 @@
 """Systems that never work or never fail, which no algorithm is asked about."""
 
+from cutwise.errors import InputError
 from cutwise.systems.base import System
 
 NEVER_WORKS = "The system never works, even when every component does."
@@ -8,6 +9,8 @@ NEVER_FAILS = "The system never fails, even when every component has failed."
 
 def constant_state(system: System) -> bool | None:
     """True if the system never fails, False if it never works, else None."""
+    if not system.coherent:
+        return None  # two states do not tell
     if system.works(()):
         return True
     return None if system.works(system.components) else False
@@ -15,3 +18,10 @@ def constant_state(system: System) -> bool | None:
 
 def constant_note(works: bool) -> str:
     return NEVER_FAILS if works else NEVER_WORKS
+
+
+def check_coherent(system: System, what: str) -> None:
+    if not system.coherent:
+        raise InputError(
+            f"the tree is not coherent: a failure can prevent its top event, so it has no {what}."
+        )

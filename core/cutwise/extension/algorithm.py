@@ -46,6 +46,8 @@ class Algorithm(Generic[S]):
     """The paper it comes from."""
     requires: ClassVar[tuple[str, ...]] = ()
     """Modules it imports on use. If one is missing, the algorithm is listed as broken."""
+    needs_coherence: ClassVar[bool] = True
+    """Set it to False to be given fault trees that are not coherent, too."""
 
     def declines(self, problem: Problem[S]) -> str | None:
         """The reason it cannot take the problem, or None if it can.
@@ -64,6 +66,8 @@ class Algorithm(Generic[S]):
 
 
 def wrong_system(algorithm: Algorithm[Any], system: System) -> str | None:
+    if algorithm.needs_coherence and not system.coherent:
+        return "the tree is not coherent"
     if isinstance(system, _systems_taken(type(algorithm))):
         return None
     return (

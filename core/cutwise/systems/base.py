@@ -51,6 +51,8 @@ class System:
 
     kind: ClassVar[str]
     components: Mapping[str, Component]
+    coherent: bool = True
+    """False only for a fault tree in which a failure can prevent the top event."""
     mission_time: float | None = None
     """The time at which rates are turned into probabilities. None is the steady state."""
 

@@ -29,6 +29,8 @@ class Combination(System):
         self.parts: tuple[System, ...] = tuple(as_list(parts, "parts"))
         if not self.parts or not all(isinstance(part, System) for part in self.parts):
             raise InputError("parts must be a list of one or more systems")
+        if not all(part.coherent for part in self.parts):
+            raise InputError("a fault tree that is not coherent cannot be a part")
         fields = with_mentioned(components, (n for part in self.parts for n in part.components))
         inherited: dict[str, Fields] = {name: {} for name in fields}
         for part in self.parts:

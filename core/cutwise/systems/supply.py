@@ -10,7 +10,11 @@ from cutwise.systems.network import Edge, Network
 
 def plain(system: System) -> System:
     """What algorithms are given: the same components and behaviour, in its simplest form."""
-    return one_source(system) if isinstance(system, Supplied) else system
+    if not isinstance(system, Supplied):
+        return system
+    simple = one_source(system)
+    simple.mission_time = system.mission_time
+    return simple
 
 
 def one_source(system: Supplied) -> Connectivity:

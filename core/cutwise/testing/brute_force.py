@@ -12,7 +12,7 @@ Names = frozenset[str]
 
 class BruteForce:
     def __init__(self, system: System) -> None:
-        self.parts = system.components
+        self.parts, self._coherent = system.components, system.coherent
         self.everything = frozenset(self.parts)
         subsets = (c for size in range(len(self.parts) + 1) for c in combinations(self.parts, size))
         self.works = {frozenset(up): system.works(up) for up in subsets}
@@ -22,11 +22,14 @@ class BruteForce:
 
     def minimal_sets(self, side: Side) -> list[Names]:
         """Smallest first."""
-        return [
+        found = [
             names
             for names in self.works
             if self.holds(side, names) and not any(self.holds(side, names - {n}) for n in names)
         ]
+        if self._coherent:
+            return found
+        return [names for names in found if not any(other < names for other in found)]
 
     def unreliability(self, given: Mapping[str, float]) -> float:
         """With independent failures. `given` replaces some components' chances of failing."""

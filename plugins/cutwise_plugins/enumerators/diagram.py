@@ -25,6 +25,7 @@ class Diagram(cutwise.CutsetEnumerator):
 
     name = "diagram"
     rank = 50
+    needs_coherence = False
     accepts = building.ACCEPTS
     reference = "Rauzy (1993); Dutuit and Rauzy (1996)"
     memory: int = attrs.field(default=3000, validator=attrs.validators.gt(0))
@@ -98,7 +99,7 @@ class _Family:
                 (cost, todo), (other_cost, other) = ways
                 if other_cost < math.inf and weight + other_cost - cost <= budget:
                     put(pending, (weight + other_cost - cost, next(ticket), other, members))
-            if weight <= budget:
+            if weight <= budget and self._root:
                 yield frozenset(members)
 
 

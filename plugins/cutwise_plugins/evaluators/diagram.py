@@ -18,6 +18,7 @@ class Diagram(cutwise.ReliabilityEvaluator):
 
     name = "diagram"
     rank = 20
+    needs_coherence = False
     accepts = building.ACCEPTS
     reference = "Bryant (1986); Rauzy (1993); Dutuit and Rauzy (1996)"
     memory: int = attrs.field(default=3000, validator=attrs.validators.gt(0))
@@ -26,8 +27,9 @@ class Diagram(cutwise.ReliabilityEvaluator):
         return building.declines(problem.system)
 
     def evaluate(self, system: cutwise.System, importance: bool) -> Evaluation:
-        nodes, first, root = building.build(system, Side.CUTS, False, self.memory)
         parts = list(system.components.values())
+        certain = {} if importance else {c.name: not c.p for c in parts if not (c.p and c.q)}
+        nodes, first, root = building.build(system, Side.CUTS, False, self.memory, certain)
 
         def chances(repaired: int | None) -> tuple[Array, Array]:
             fails, works = np.zeros((2, len(nodes)))

@@ -24,6 +24,7 @@ class MonteCarlo(cutwise.ReliabilityEvaluator):
 
     name = "monte-carlo"
     rank = 100
+    needs_coherence = False
     accepts = "any system"
     reference = "Clopper and Pearson (1934)"
     samples: int | None = attrs.field(

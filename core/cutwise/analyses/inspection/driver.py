@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 import attrs
 
 from cutwise import clock
-from cutwise.analyses.constant import constant_note
+from cutwise.analyses.constant import check_coherent, constant_note
 from cutwise.analyses.inspection.cost import Cost, exact_cost, expected_cost, restarting
 from cutwise.analyses.inspection.plan import Plan
 from cutwise.analyses.inspection.planning import build_plan, plan_policy
@@ -210,6 +210,7 @@ def check_inspectable(system: System) -> None:
 
 
 def _check(system: System, known: Mapping[str, bool]) -> None:
+    check_coherent(system, "inspection plan")
     for name, part in system.components.items():
         _ = part.p
         if part.cost is None:

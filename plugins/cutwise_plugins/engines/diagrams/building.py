@@ -3,7 +3,7 @@
 docs/benchmarks.md says why these are not built on a library.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +11,22 @@ import numpy as np
 import cutwise
 from cutwise_plugins.engines.compilation import Array
 from cutwise_plugins.engines.diagrams import kernel
-from cutwise_plugins.engines.diagrams.circuits import KINDS, Circuit, Gate, find_modules, simplified
+from cutwise_plugins.engines.diagrams.circuits import (
+    ALWAYS,
+    KINDS,
+    NEVER,
+    NOT,
+    Circuit,
+    Gate,
+    above_negations,
+    find_modules,
+    simplified,
+)
+from cutwise_plugins.engines.diagrams.orders import candidates
 
 ACCEPTS = "fault trees, listed sets, voting systems and combinations"
 _BYTES_PER_NODE = 40
-_HEAD_START = 1 << 16  # nodes that the first variable order may use before others are tried
+_HEAD_START = 1 << 17  # nodes that the first variable order may use before others are tried
 Line = tuple[int, int, int, int]
 
 
@@ -34,24 +45,34 @@ def declines(system: cutwise.System) -> str | None:
     return None if isinstance(system, KINDS) else f"it takes {ACCEPTS}"
 
 
-def build(system: cutwise.System, side: cutwise.Side, minimal: bool, memory: int) -> Diagram:
+def build(
+    system: cutwise.System,
+    side: cutwise.Side,
+    minimal: bool,
+    memory: int,
+    fixed: Mapping[str, bool] | None = None,
+) -> Diagram:
     """The function "a set of this side is present", or if `minimal` the family of minimal sets."""
-    circuit = Circuit(system, side)
+    circuit = Circuit(system, side, fixed or {})
     gates, first = simplified(circuit), circuit.size + 2
-    row = {wire: wire + 2 for wire in range(circuit.size)}
+    row = {wire: wire + 2 for wire in range(circuit.size)} | {NEVER: 0, ALWAYS: 1}
     parts, count = [np.zeros((first, 3), np.int64)], first
-    for module in find_modules(gates, circuit.top):
+    modules = find_modules(gates, circuit.top)
+    negated = above_negations(gates) if minimal else set()
+    for module in modules:
+        if module in negated and module != circuit.top:
+            continue  # its minimal sets would not combine with the rest
         table, leaves = _race(gates, module, row.__contains__, memory * 2**20 // _BYTES_PER_NODE)
         nodes = table.extract()
-        if minimal:  # Rauzy's rule, node by node
-            table.load(np.column_stack([np.full(len(nodes), kernel.MINIMAL), nodes[:, [1, 2, 0]]]))
-            table.run_within(table.most)
+        if minimal and len(nodes):  # Rauzy's rule, node by node
+            rule = kernel.ABSORB if module in negated else kernel.MINIMAL
+            table.rerun(np.column_stack([np.full(len(nodes), rule), nodes[:, [1, 2, 0]]]))
             nodes = table.extract()
         nodes[:, 0] = np.array([row[leaf] for leaf in leaves])[nodes[:, 0]]
         nodes[:, 1:] += (nodes[:, 1:] > 1) * (count - 2)
         parts.append(nodes)
         count += len(nodes)
-        row[module] = count - 1
+        row[module] = count - 1 if len(nodes) else table.result
     return Diagram(np.concatenate(parts), first, row[circuit.top])
 
 
@@ -60,7 +81,8 @@ class _Table:
 
     def __init__(self, levels: int, program: list[Line], most: int) -> None:
         self.most = most
-        self._stack = np.zeros((levels + 2, 4), np.int64)
+        self._history: list[float] = []  # the progress at each doubling
+        self._stack = np.zeros((levels + 2, 5), np.int64)
         self._status = np.array([2, 0, 0, 0, 0], np.int64)
         self._nodes = np.full((2, 4), levels, np.int32)
         self._grow(1 << (4 * levels + 2 * len(program) + 64).bit_length())
@@ -71,9 +93,25 @@ class _Table:
         self._results = np.minimum(np.arange(len(program) + 2, dtype=np.int64), 1)
         self._status[kernel.LINE] = 0
 
+    def rerun(self, program: Array) -> None:
+        if len(program):
+            self.load(program)
+            self.run_within(self.most)
+
+    @property
+    def result(self) -> int:
+        return int(self._results[-1])
+
     @property
     def progress(self) -> float:
         return int(self._status[kernel.LINE]) / len(self._program)
+
+    @property
+    def outlook(self) -> float:
+        """The log of the size at which it would finish, at the pace of its last doublings."""
+        earlier = self._history[-4:][0] if self._history else 0
+        pace = (self.progress - earlier) / 4 + 1e-3
+        return len(self._nodes).bit_length() + (1 - self.progress) / pace
 
     def run_within(self, size: int) -> bool:
         """Whether the program finished before the table had to grow past this size."""
@@ -83,6 +121,7 @@ class _Table:
                     raise cutwise.Declined("the diagram outgrows the memory budget")
                 if 2 * len(self._nodes) > size:
                     return False
+                self._history.append(self.progress)
                 self._grow(2 * len(self._nodes))
             tables = kernel.Tables(
                 self._nodes, self._buckets, self._cache, self._stack, self._status
@@ -102,7 +141,7 @@ class _Table:
 
     def extract(self) -> Array:
         """The last result's nodes, numbered from 2, with the root last."""
-        reached = np.zeros(self._results[-1] + 1, bool)
+        reached = np.zeros(max(1, self.result) + 1, bool)
         reached[[0, 1, -1]] = True
         kernel.mark.expect(len(reached) / 10)
         kernel.mark(self._nodes, reached)
@@ -116,47 +155,20 @@ def _race(
 ) -> tuple[_Table, list[int]]:
     """Build under several variable orders, in doubling tables, until one is done."""
     runners = []
-    for leaves, inner in _orders(gates, module, is_leaf):
+    for leaves, inner in candidates(gates, module, is_leaf):
         runners.append((_Table(len(leaves), _program(gates, leaves, inner), most), leaves))
         if runners[-1][0].run_within(min(_HEAD_START, most)):
             return runners[-1]
     size = _HEAD_START
     while True:
         size = min(2 * size, most)
-        runners.sort(key=lambda runner: -runner[0].progress)
-        del runners[max(1, most // size // 2) :]  # together they must fit the budget
-        for runner in runners:
-            if runner[0].run_within(size):
+        runners.sort(key=lambda runner: runner[0].outlook)
+        if size > most // 4:  # together they must fit the budget
+            del runners[1:]
+        # The favourite gets the most room, but one that stalls is overtaken in time.
+        for place, runner in enumerate(runners):
+            if runner[0].run_within(size >> 2 * place):
                 return runner
-
-
-def _orders(
-    gates: dict[int, Gate], module: int, is_leaf: Callable[[int], bool]
-) -> Iterator[tuple[list[int], list[int]]]:
-    """Depth-first orders of the leaves, each with the gates in an order that can be built."""
-
-    def walk(key: Callable[[int], float]) -> tuple[list[int], list[int]]:
-        leaves, inner, seen, pending = [], [], set(), [module]
-        while pending:
-            if (wire := pending.pop()) < 0:
-                inner.append(~wire)
-            elif wire not in seen:
-                seen.add(wire)
-                if is_leaf(wire):
-                    leaves.append(wire)
-                else:
-                    pending += [~wire, *sorted(gates[wire][1], key=key)[::-1]]
-        return leaves, inner
-
-    yield (written := walk(is_leaf))
-    size, uses = dict.fromkeys(written[0], 1.0), dict.fromkeys([*written[0], *written[1]], 0)
-    for wire in written[1]:
-        size[wire] = min(1e300, sum(size[inner] for inner in gates[wire][1]))
-        for inner in gates[wire][1]:
-            uses[inner] += 1
-    yield walk(lambda wire: size[wire])
-    yield walk(lambda wire: -size[wire])
-    yield walk(lambda wire: -uses[wire])
 
 
 def _program(gates: dict[int, Gate], leaves: list[int], inner: list[int]) -> list[Line]:
@@ -172,6 +184,10 @@ def _program(gates: dict[int, Gate], leaves: list[int], inner: list[int]) -> lis
 
     for wire in inner:
         k, inputs = gates[wire]
+        if k == NOT:
+            lines.append((kernel.ABSENT, 0, 0, top[inputs[0]]))
+            result[wire], top[wire] = len(lines) + 1, top[inputs[0]]
+            continue
         if k * (len(inputs) - k + 1) > 10**6:
             raise cutwise.Declined(f"a vote of {k} in {len(inputs)} is too large")
         cutwise.checkpoint()

@@ -1,7 +1,7 @@
 """A system as a circuit of threshold gates that fires when a set of one side is present."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import cutwise
 from cutwise import Side
@@ -10,15 +10,18 @@ NEVER, ALWAYS = -2, -1
 KINDS = (cutwise.FaultTree, cutwise.Listed, cutwise.Combination, cutwise.Voting)
 _MOST_GATES = 500_000
 _MOST_SETS = 50_000
-Gate = tuple[int, tuple[int, ...]]  # fires when k of its inputs do
+NOT = 0
+Gate = tuple[int, tuple[int, ...]]  # fires when k of its inputs do. k = NOT negates a component
 
 
 class Circuit:
     """Wires below `size` are the components. Every gate comes after its inputs."""
 
-    def __init__(self, system: cutwise.System, side: Side) -> None:
+    def __init__(self, system: cutwise.System, side: Side, fixed: Mapping[str, bool]) -> None:
+        """`fixed` says which components always fire, and which never do."""
         self.size, self._side = len(system.components), side
         self._wire = {name: i for i, name in enumerate(system.components)}
+        self._wire |= {name: ALWAYS if fires else NEVER for name, fires in fixed.items()}
         self.gates: dict[int, Gate] = {}
         self._known: dict[Gate, int] = {}
         self.top = self._add(system)
@@ -41,6 +44,12 @@ class Circuit:
             raise cutwise.Declined(f"the system needs more than {_MOST_GATES:,} gates")
         return wire
 
+    def _negation(self, wire: int) -> int:
+        if wire < 0:
+            return ALWAYS if wire == NEVER else NEVER
+        self.gates[self.size + len(self.gates)] = (NOT, (wire,))
+        return self.size + len(self.gates) - 1
+
     def _on(self, side: Side, k: int, inputs: Iterable[int]) -> int:
         """A gate as `side` sees it. The opposite side sees its dual."""
         wires = list(inputs)
@@ -49,6 +58,9 @@ class Circuit:
     def _add(self, system: cutwise.System) -> int:
         if isinstance(system, cutwise.FaultTree):
             wires = {name: self._wire[name] for name in system.components}
+            wires |= {
+                name: self._negation(wires[event]) for name, event in system.negations.items()
+            }
             for name, (k, inputs) in system.gates.items():
                 wires[name] = self._on(Side.CUTS, k, map(wires.__getitem__, inputs))
             return wires[system.top]
@@ -148,7 +160,7 @@ def find_modules(gates: dict[int, Gate], top: int) -> list[int]:
     In a depth-first walk, such a gate's descendants are all visited while it is open.
     """
     first, last, closed = dict[int, int](), {}, {}
-    pending, time = [top], 0
+    pending, time = [top] if top in gates else [], 0
     while pending:
         wire, time = pending.pop(), time + 1
         if wire < 0:
@@ -164,3 +176,11 @@ def find_modules(gates: dict[int, Gate], top: int) -> list[int]:
             modules.append(wire)
         first[wire], last[wire] = min(first[wire], earliest), max(last[wire], latest)
     return modules
+
+
+def above_negations(gates: dict[int, Gate]) -> set[int]:
+    found = set[int]()
+    for wire, (k, inputs) in gates.items():
+        if k == NOT or not found.isdisjoint(inputs):
+            found.add(wire)
+    return found

@@ -7,9 +7,10 @@ import numpy as np
 from cutwise_plugins.engines.compilation import Array, Kernel
 
 LEVEL, LOW, HIGH, NEXT = range(4)
-AND, OR, MINIMAL = 1, 2, 3
+AND, OR, ABSENT, MINIMAL, ABSORB = range(1, 6)  # the last two work on families of sets
 OPERATION, FIRST, SECOND, VARIABLE = range(4)  # the columns of a program
 F, G, RESULT, TAG = range(4)  # of the stack, whose tag is a level, and the cache, an operation
+AGAIN = 4  # of the stack: the high branch needs a second pass
 COUNT, LINE, DEPTH, LEFT, RIGHT = range(5)
 
 
@@ -41,9 +42,11 @@ def make(nodes: Array, buckets: Array, status: Array, level: int, low: int, high
 
 def known(cache: Array, operation: int, f: int, g: int) -> int:
     """The result if it is trivial or cached, else -1. AND and OR come with f <= g."""
-    if operation == MINIMAL:
+    if operation >= MINIMAL:
         if f == 0 or f == g or g == 0:
             return f if g == 0 else 0
+        if operation == ABSORB and (f == 1 or g == 1):
+            return f if f == 1 else 0
     elif f <= 1 or f == g:
         return f if (f == 0) == (operation == AND) else g
     at = spread(f, g, operation, len(cache))
@@ -54,7 +57,7 @@ def known(cache: Array, operation: int, f: int, g: int) -> int:
 def branch(nodes: Array, operation: int, node: int, level: int, way: int) -> int:
     if nodes[node, LEVEL] == level:
         return nodes[node, way]  # type: ignore[no-any-return]
-    return 0 if operation == MINIMAL and way == HIGH else node
+    return 0 if operation >= MINIMAL and way == HIGH else node
 
 
 @Kernel
@@ -63,36 +66,49 @@ def run(program: Array, results: Array, tables: Tables, steps: int) -> None:
 
     Line i sets results[i + 2] from results[a] and results[b]. AND and OR combine functions.
     MINIMAL works on families of sets: it gives a's sets, and those of b that are not among them
-    with the level's variable added. From results 0 and 1 that is the variable itself.
+    with the level's variable added. From results 0 and 1 that is the variable itself, and ABSENT
+    gives its negation. ABSORB also drops those of b that contain one of a's, which a function
+    that is not monotone needs.
     """
     nodes, buckets, cache, stack, status = tables
     line, depth, f, g = status[LINE], status[DEPTH], status[LEFT], status[RIGHT]
     while line < len(program) and steps > 0 and status[COUNT] + len(stack) < len(nodes):
         operation, steps = program[line, OPERATION], steps - 1
+        if operation == ABSENT:
+            results[line + 2] = make(nodes, buckets, status, program[line, VARIABLE], 1, 0)
+            line += 1
+            continue
         if depth == 0:
             f, g = results[program[line, SECOND]], results[program[line, FIRST]]
-        if operation != MINIMAL and f > g:
+        if operation < MINIMAL and f > g:
             f, g = g, f
         result, way = known(cache, operation, f, g), HIGH
         if result < 0:
             stack[depth, F], stack[depth, G], stack[depth, RESULT] = f, g, -1
             stack[depth, TAG] = min(nodes[f, LEVEL], nodes[g, LEVEL])
+            stack[depth, AGAIN] = operation == ABSORB
             depth, way = depth + 1, LOW
         while way == HIGH and depth and stack[depth - 1, RESULT] >= 0:
+            if stack[depth - 1, AGAIN]:
+                break
             depth -= 1
             f, g, low = stack[depth, F], stack[depth, G], stack[depth, RESULT]
-            if result == (0 if operation == MINIMAL else low):
+            if result == (0 if operation >= MINIMAL else low):
                 result = low
             else:
                 result = make(nodes, buckets, status, stack[depth, TAG], low, result)
             at = spread(f, g, operation, len(cache))
             cache[at, F], cache[at, G], cache[at, TAG], cache[at, RESULT] = f, g, operation, result
+        if depth and stack[depth - 1, RESULT] >= 0:
+            stack[depth - 1, AGAIN], f = False, result
+            g = branch(nodes, operation, stack[depth - 1, G], stack[depth - 1, TAG], LOW)
+            continue
         if depth:
             stack[depth - 1, RESULT] = result
             f = branch(nodes, operation, stack[depth - 1, F], stack[depth - 1, TAG], way)
             g = branch(nodes, operation, stack[depth - 1, G], stack[depth - 1, TAG], way)
             continue
-        if operation == MINIMAL:
+        if operation >= MINIMAL:
             low = results[program[line, FIRST]]
             result = (
                 make(nodes, buckets, status, program[line, VARIABLE], low, result)
