@@ -10,6 +10,7 @@ _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ ,.'])[0-9]{3}(\1[0-9]{3})*(?!\1)(
 _LOOKALIKES = str.maketrans(
     {"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"}
 )
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 
 def parse_number(text: str, decimal_mark: str | None = ".", certain: bool = False) -> float:
@@ -18,7 +19,7 @@ def parse_number(text: str, decimal_mark: str | None = ".", certain: bool = Fals
     `1,200` and `1.200` mean different things in different places. `decimal_mark` settles the
     one that has that mark, and both if it is `certain`, as when other numbers in the file show it.
     """
-    digits = text.translate(_LOOKALIKES).strip()
+    digits = text.translate(_LOOKALIKES | _FULL_WIDTH).strip()
     percent = digits.endswith("%")
     digits = digits.removesuffix("%").strip()
     if grouped := _GROUPED.fullmatch(digits):

@@ -95,10 +95,11 @@ def _guess(data: bytes, origin: str) -> str:
         return "utf-8"
     sample = data[data.rfind(b"\n", 0, start) + 1 :][:20_000]
     line = data.count(b"\n", 0, start) + 1
-    if any(letter > "\x7f" for letter in data[:start].decode()[-20_000:]) and (
+    nearby = data[max(0, start - 20_000) : start + 20_000].decode(errors="replace")
+    if sum("\x7f" < letter != "\ufffd" for letter in nearby) > 1 + 3 * nearby.count("\ufffd") or (
         len(re.findall(rb"[\xc2-\xdf][\x80-\xbf]", data[:start])) > 1
     ):
-        raise InputError(f"line {line} is not UTF-8, though earlier lines are. Save it as UTF-8.")
+        raise InputError(f"line {line} is not UTF-8, though other text is. Save it as UTF-8.")
     encoding = "cp1252"
     # Accents among ASCII letters suggest Western Europe. Whole words of high bytes do not.
     if re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", sample):

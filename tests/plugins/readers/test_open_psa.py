@@ -59,16 +59,18 @@ def test_exponentials_and_parameters_over_two_files():
     assert cutwise.reliability(cutwise.load(files, mission_time=100)).reliability == pytest.approx(
         math.exp(-0.1)
     )
+    assert cutwise.cuts(cutwise.load(files)).count == 1
     with pytest.raises(cutwise.InputError, match="--mission-time"):
-        cutwise.load(files)
+        cutwise.reliability(cutwise.load(files))
 
 
 @pytest.mark.parametrize(
     ("parts", "words"),
     [
-        ([gate(f"<and>{A}<not>{B}</not></and>", "guard")], "guard.*not coherent"),
-        ([gate(f"<xor>{A}{B}</xor>")], "top.*not coherent"),
-        ([gate(A), '<define-CCF-group name="pumps"/>'], "define-CCF-group"),
+        ([gate(f"<pand>{A}{B}</pand>")], "top.*pand"),
+        ([gate(A), '<include file="tree.xml"/>'], "includes form a cycle"),
+        ([gate(A), '<include file="https://example.org/a.xml"/>'], "local file"),
+        ([gate(A), EVENTS], "'a' is defined more than once"),
         (
             [
                 gate('<event name="w"/>'),
@@ -99,3 +101,91 @@ def test_units_are_converted():
     law = '<exponential><parameter name="r"/><system-mission-time/></exponential>'
     path = document(gate(A), rate, f'<define-basic-event name="a">{law}</define-basic-event>')
     assert cutwise.load(path, mission_time=8760).components["a"].p == pytest.approx(math.exp(-0.1))
+
+
+def floats(*values):
+    return "".join(f'<float value="{value}"/>' for value in values)
+
+
+def chance_of(law, *more, **options):
+    event = f'<define-basic-event name="a">{law}</define-basic-event>'
+    return cutwise.load(document(gate(A), event, *more), **options).components["a"].q
+
+
+@pytest.mark.filterwarnings("ignore:uncertain values")
+@pytest.mark.parametrize(
+    ("tag", "arguments", "wanted"),
+    [
+        ("GLM", floats(0, 1, 3, 1e9), 0.25),
+        ("Weibull", floats(10, 2, 5, 15), 1 - math.exp(-1)),
+        ("periodic-test", floats(1e-3, 100, 50, 370), 1 - math.exp(-0.02)),
+        ("periodic-test", floats(1e-3, 1e9, 100, 50, 370), 1 - math.exp(-0.02)),
+        ("periodic-test", floats(1e-3, 1e-3, 1, 100, 50, 0, 5, 0, 1, 0, 152), 1),
+        ("lognormal-deviate", floats(-3, 1), math.exp(-2.5)),
+        ("histogram", f"{floats(0)}<bin>{floats(0.2, 3)}</bin><bin>{floats(0.4, 1)}</bin>", 0.15),
+        ("div", f"<max>{floats(1, 2)}</max><pow>{floats(2, 3)}</pow>", 0.25),
+        ("ite", f"<lt>{floats(2, 1)}</lt>{floats(0.1, 0.2)}", 0.2),
+        ("switch", f"<case><eq>{floats(1, 1)}</eq>{floats(0.3)}</case>{floats(0.4)}", 0.3),
+    ],
+)
+def test_expressions(tag, arguments, wanted):
+    assert chance_of(f"<{tag}>{arguments}</{tag}>") == pytest.approx(wanted)
+
+
+def test_a_unit_is_applied_once_along_a_long_chain():
+    chain = [f'<define-parameter name="r0" unit="years-1">{floats(0.1)}</define-parameter>']
+    chain += [
+        f'<define-parameter name="r{i + 1}" unit="years-1"><parameter name="r{i}"/>'
+        "</define-parameter>"
+        for i in range(3000)
+    ]
+    law = '<exponential><parameter name="r3000"/><system-mission-time/></exponential>'
+    assert chance_of(law, *chain, mission_time=8760) == pytest.approx(1 - math.exp(-0.1))
+
+
+@pytest.mark.parametrize(
+    ("model", "factors", "alone", "pair", "all_three"),
+    [
+        ("beta-factor", [0.2], 0.8, None, 0.2),
+        ("MGL", [0.2, 0.25], 0.8, 0.075, 0.05),
+        ("alpha-factor", [0.85, 0.1, 0.05], 0.85 / 1.2, 0.1 / 1.2, 0.15 / 1.2),
+        ("phi-factor", [0.7, 0.2, 0.1], 0.7, 0.2, 0.1),
+    ],
+)
+def test_common_causes_become_named_events(model, factors, alone, pair, all_three):
+    listed = "".join(f"<factor>{floats(factor)}</factor>" for factor in factors)
+    group = (
+        f'<define-CCF-group name="g" model="{model}"><members>{A}{B}{C}</members>'
+        f"<distribution>{floats(0.1)}</distribution><factors>{listed}</factors></define-CCF-group>"
+    )
+    system = cutwise.load(document(gate(f"<and>{A}{B}</and>"), group))
+    shares = {name: part.q / 0.1 for name, part in system.components.items()}
+    found = [shares.get(name) for name in ("g[a]", "g[a c]", "g[a b c]")]
+    assert found == pytest.approx([alone, pair, all_three])
+    assert {"g[a b c]"} in cutwise.cuts(system).sets
+
+
+def test_private_names_and_what_the_top_does_not_use():
+    def tree(name, formula):
+        inner = f'<define-gate name="top" role="private">{formula}</define-gate>'
+        return f'<define-fault-tree name="{name}">{inner}</define-fault-tree>'
+
+    trees = tree("x", A), tree("y", f'<and>{B}<gate name="x.top"/></and>'), tree("z", "<odd/>")
+    assert cuts(*trees, top="y.top") == cuts(*trees, top="y") == ["ab"]
+    with pytest.raises(cutwise.InputError, match=r"y\.top, z\.top"):
+        cuts(*trees)
+
+
+def test_includes_are_read_and_event_trees_skipped():
+    document(gate(A), '<define-event-tree name="e"/>', name="inner.xml")
+    with pytest.warns(cutwise.CutwiseWarning, match="event trees"):
+        assert cuts('<include file="inner.xml"/>') == ["a"]
+
+
+def test_galileo():
+    text = 'toplevel "T"; // a tree\n"T" or "V" C;\n"V" 2of2 A B;'
+    text += "A lambda=0.01 dorm=0; B prob=0.5; C prob=0;"
+    system = cutwise.load(write("t.dft", text), mission_time=100)
+    assert cutwise.reliability(system).unreliability == pytest.approx((1 - math.exp(-1)) / 2)
+    with pytest.raises(cutwise.InputError, match="wsp is a dynamic gate"):
+        cutwise.load(write("t.dft", text.replace("2of2", "wsp")))

@@ -56,8 +56,8 @@ def _data_rows(header: Header, body: list[Row]) -> Iterator[Row]:
     titles = [title.text for title in header.titles]
     keys = ("from", "to") if header.lists_edges else ("name",)
     for place, (line, cells) in enumerate(body):
-        if cells == titles:
-            continue  # tables pasted together repeat their header
+        if cells == titles or cells == ["```"]:
+            continue  # tables pasted together repeat their header, and one from a chat is fenced
         incomplete = "" in [header.cell(key, cells) for key in keys]
         if isinstance(cells[0], str) and cells[0].startswith("# "):
             warn(f"skipping line {line} as a comment")
@@ -137,6 +137,8 @@ class _Reader:
         return record
 
     def _add_number(self, record: Record, role: str, cell: str | float) -> None:
+        if isinstance(cell, str) and (unit := self._header.title(role).unit) not in ("", "%"):
+            cell = re.sub(rf"(?i)\s*{re.escape(unit.removesuffix('s'))}s?$", "", cell)
         try:
             number = (
                 parse_number(cell, self._mark, certain=self._shown is not None)

@@ -1,0 +1,209 @@
+"""Fault trees in the Open-PSA Model Exchange Format. Only what the top event uses is built."""
+
+import math
+from collections import defaultdict
+from contextlib import suppress
+from itertools import combinations
+from typing import Any
+from xml.etree.ElementTree import Element
+
+import attrs
+
+import cutwise
+from cutwise import InputError
+from cutwise.reading import listing, located, parse_number, unknown, warn
+from cutwise_plugins.readers.open_psa.common_cause import shares
+from cutwise_plugins.readers.open_psa.definitions import (
+    EVENTS,
+    Definition,
+    Definitions,
+    content,
+    name_of,
+)
+from cutwise_plugins.readers.open_psa.expressions import Calculator, Unavailable, truth_of
+from cutwise_plugins.readers.sniffing import xml_root
+
+_REFERENCES = ("event", *EVENTS)
+_CONNECTIVES = ("and", "or", "atleast", "not", "xor", "nand", "nor", "iff", "imply", "cardinality")
+Table = dict[str, Any]
+
+
+@attrs.frozen
+class OpenPsa(cutwise.ModelReader):
+    """Fault trees in the Open-PSA Model Exchange Format, in one file or several."""
+
+    name = "open-psa"
+    suffixes = (".xml", ".opsa")
+    several_files = True
+
+    def recognizes(self, file: cutwise.ModelFile) -> bool:
+        return xml_root(file) in ("opsa-mef", "open-psa")
+
+    def read(self, file: cutwise.ModelFile) -> Table:
+        return _Tree(file).model()
+
+
+class _Tree:
+    def __init__(self, file: cutwise.ModelFile) -> None:
+        definitions = Definitions(file)
+        self._file, self._events = file, definitions.events
+        self._calculator = Calculator(definitions.parameters, self._mission_time)
+        self._gates: dict[str, Table] = {}
+        self._components: dict[str, Table] = {}
+        self._reached: dict[Definition, None] = {}
+        self._pending: list[Definition] = []
+        self._lacking = defaultdict[str, list[str]](list)  # by reason, events with no probability
+
+    def _mission_time(self) -> float | None:
+        time: float | None = self._file.setting("mission_time")
+        if time is not None and not 0 <= time < math.inf:
+            raise InputError(f"--mission-time must be 0 or more, not {time}")
+        return time
+
+    def model(self) -> Table:
+        wanted = self._file.setting("top")
+        top = self._reach(self._sole_top(None) if wanted is None else self._named_top(str(wanted)))
+        for definition in self._pending:
+            label = self._events.label(definition)
+            try:
+                self._define(label, definition)
+            except InputError as error:
+                raise InputError(f"{definition.sort} {label!r}: {error}") from None
+        if wanted is not None:
+            self._gates.setdefault(str(wanted), {"type": "or", "inputs": [top]})
+        for reason, names in self._lacking.items():
+            warn(f"no probability for {listing(names, 4)}: {reason}")
+        if self._calculator.used_deviates:
+            warn("uncertain values are taken at their means")
+        return {
+            "kind": "fault-tree",
+            "gates": self._gates,
+            "components": self._components,
+            "top": top,
+        }
+
+    def _named_top(self, name: str) -> Definition:
+        found = self._events.find(name, ())
+        return found if found and found.sort == "gate" else self._sole_top(name)
+
+    def _sole_top(self, tree: str | None) -> Definition:
+        """The gate that no other uses, in the model or in one of its trees."""
+        every = [d for alike in self._events.by_name.values() for d in alike if d.sort == "gate"]
+        gates = [gate for gate in every if tree is None or gate.scope[:1] == (tree,)]
+        if tree is not None and not gates:
+            raise unknown("top gate", tree, [self._events.label(gate) for gate in every])
+        used = set()
+        for gate in gates:
+            for element in gate.element.iter():
+                if element.tag in ("gate", "event"):
+                    with suppress(InputError):
+                        used.add(self._events.find(name_of(element), gate.scope))
+        tops = [gate for gate in gates if gate not in used] or gates[
+            :1
+        ]  # a cycle is reported later
+        if not tops:
+            raise InputError("the model defines no gate. Pass the file of its fault tree too.")
+        if len(tops) > 1:
+            names = listing((self._events.label(gate) for gate in tops), 100)
+            raise InputError(f"several gates could be the top: {names}. Use --top-event.")
+        return tops[0]
+
+    def _reach(self, definition: Definition) -> str:
+        if definition not in self._reached:
+            self._reached[definition] = None
+            self._pending.append(definition)
+        return self._events.label(definition)
+
+    def _define(self, label: str, definition: Definition) -> None:
+        if definition.element.tag == "define-CCF-group":
+            self._expand_group(label, definition)
+        elif definition.sort == "gate":
+            if (formula := definition.body()) is None:
+                raise InputError("it has no formula")
+            self._add_gate(label, formula, definition.scope)
+        elif definition.sort == "house-event":
+            body = definition.body()
+            self._gates[label] = _constant(body is not None and truth_of(body))
+        else:
+            self._components[label] = self._chances(label, definition.body(), definition.scope)
+
+    def _add_gate(self, name: str, formula: Element, scope: tuple[str, ...]) -> None:
+        tag = formula.tag
+        if tag in ("constant", "bool"):
+            self._gates[name] = _constant(truth_of(formula))
+            return
+        if tag in _REFERENCES:
+            self._gates[name] = {"type": "or", "inputs": [self._reference(formula, scope)]}
+            return
+        if tag not in _CONNECTIVES:
+            raise InputError(f"<{tag}> is not a connective of the format")
+        inputs: list[str] = []
+        gate = self._gates[name] = {"type": tag, "inputs": inputs}
+        counts_repeats = tag not in ("and", "or", "nand", "nor")
+        for number, argument in enumerate(content(formula), 1):
+            other = self._reference(argument, scope) if argument.tag in _REFERENCES else None
+            if other is None or (counts_repeats and other in inputs):
+                other = f"{name}/{number}"
+                while other in self._events.by_name or other in self._gates:
+                    other += "'"
+                self._add_gate(other, argument, scope)
+            inputs.append(other)
+        if not inputs:
+            raise InputError(f"<{tag}> has no arguments")
+        if tag in ("atleast", "cardinality"):
+            gate["k"] = parse_number(formula.get("min", ""))
+        if tag == "cardinality":
+            gate["most"] = parse_number(formula.get("max", ""))
+
+    def _reference(self, element: Element, scope: tuple[str, ...]) -> str:
+        name, wanted = name_of(element), element.get("type", element.tag).strip()
+        found = self._events.find(name, scope)
+        if found is None and wanted == "basic-event" and name:
+            if name not in self._components:
+                self._components[name] = {}
+                self._lacking["it is not defined. If another file does so, pass it too."].append(
+                    name
+                )
+            return name
+        if found is None:
+            error = unknown(wanted, name, self._events.by_name)
+            raise InputError(f"{error} If another file defines it, pass that file too.")
+        if wanted not in ("event", found.sort):
+            raise InputError(f"{name!r} is used as a {wanted} but is a {found.sort}")
+        return self._reach(found)
+
+    def _chances(self, label: str, law: Element | None, scope: tuple[str, ...]) -> Table:
+        if law is None:
+            return {}
+        try:
+            return {"q": self._calculator.value(law, scope).number}
+        except Unavailable as error:
+            if law.tag == "exponential" and len(law) == 2 and "mission-time" in law[1].tag:
+                with suppress(Unavailable):  # the core asks for the time if an analysis needs it
+                    return {"rate": self._calculator.value(law[0], scope).number}
+            self._lacking[str(error)].append(label)
+            return {}
+
+    def _expand_group(self, label: str, member: Definition) -> None:
+        group, scope = member.element, member.scope
+        members = [name_of(element) for element in group.iterfind("members/*")]
+        with located(f"common-cause group {name_of(group)!r}"):
+            total = self._chances(label, group.find("distribution/*"), scope).get("q")
+            found = shares(group, len(members), lambda e: self._calculator.value(e, scope).number)
+        prefix, inputs = label.removesuffix(member.name), []
+        others = [name for name in members if name != member.name]
+        for size, share in found.items():
+            for rest in combinations(others, size - 1) if share else ():
+                together = sorted([member.name, *rest], key=members.index)
+                inputs.append(f"{prefix}{name_of(group)}[{' '.join(together)}]")
+                self._components[inputs[-1]] = {} if total is None else {"q": share * total}
+        self._gates[label] = {"type": "or", "inputs": inputs}
+
+
+def _constant(occurs: bool) -> Table:
+    return {"type": "and" if occurs else "or", "inputs": []}
+
+
+@cutwise.hookimpl
+def cutwise_model_readers() -> list[type[OpenPsa]]:
+    return [OpenPsa]
