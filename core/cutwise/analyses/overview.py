@@ -10,6 +10,7 @@ import attrs
 from cutwise import clock
 from cutwise.analyses.bounds.driver import bounds
 from cutwise.analyses.bounds.result import BoundsResult, Scenario
+from cutwise.analyses.constant import check_coherent
 from cutwise.analyses.cuts.listing import SetsResult, survey
 from cutwise.analyses.cuts.probable import most_probable
 from cutwise.analyses.cuts.streams import Request
@@ -81,6 +82,10 @@ def analyze(
     except InputError as error:
         omitted["bounds"] = omitted["reliability"] = omitted["likeliest"] = str(error)
     try:
+        check_coherent(system, "bounds")
+    except InputError as error:
+        omitted["bounds"] = str(error)
+    try:
         check_inspectable(system)
     except InputError as error:
         omitted["inspection"] = str(error)
@@ -93,8 +98,9 @@ def analyze(
             options: dict[str, Any] = {**common, "using": chosen.get("evaluator")}
             with clock.allowance(0.25 * budget):
                 independent = reliability(system, **options)
-            with clock.allowance(0.25 * budget):
-                limits = bounds(system, using=chosen.get("optimizer"), **common)
+            if "bounds" not in omitted:
+                with clock.allowance(0.25 * budget):
+                    limits = bounds(system, using=chosen.get("optimizer"), **common)
             with clock.allowance(0.15 * budget):
                 independent = _with_importance(system, independent, **options)
             with clock.share(1 / 2):

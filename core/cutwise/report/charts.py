@@ -27,7 +27,7 @@ class Spread(NamedTuple):
 
 def nines_scale(levels: Iterable[Level]) -> Scale:
     """A system that never fails sits at the right end, past the last whole nine."""
-    nines = {label: -math.log10(down) if down > 0 else math.inf for label, _, down, _ in levels}
+    nines = {label: -math.log10(down) if down > 0 else math.inf for label, _, down, *_ in levels}
     most = max(3, math.ceil(max((n for n in nines.values() if n < math.inf), default=0)))
     ticks = [(100 * n / (most + 1), str(n)) for n in range(0, most + 1, 1 + most // 12)]
     marks = [(100 * min(1, abs(n) / (most + 1)), label) for label, n in nines.items()]

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from cutwise.errors import members
 
-LEVEL_TITLES = ("", ">reliability", ">unreliability", ">nines", ">downtime a year")
+_LEVEL_TITLES = ("", ">reliability", ">unreliability", ">nines", ">downtime a year")
 IMPORTANCE_TITLES = ("component", ">Birnbaum", ">criticality", ">Fussell-Vesely", ">RAW", ">RRW")
-_SECONDS_PER_YEAR = 365.25 * 86400
+_SECONDS_PER_YEAR = 8760 * 3600
 _UNITS = (("days", 86400), ("hours", 3600), ("minutes", 60), ("seconds", 1), ("ms", 1e-3))
 
 
@@ -20,6 +20,8 @@ class Level(NamedTuple):
     up: float
     down: float
     digits: int = 6
+    steady: bool = True
+    """Whether it is a share of the time, and so amounts to a downtime."""
 
 
 def digits(value: float, error: float) -> int:
@@ -74,11 +76,16 @@ def downtime(down: float, known: int = 6) -> str:
     return f"{number(seconds / size, min(3, known))} {unit}" if down else "none"
 
 
+def level_titles(levels: Iterable[Level]) -> tuple[str, ...]:
+    return _LEVEL_TITLES if all(level.steady for level in levels) else _LEVEL_TITLES[:-1]
+
+
 def level_cells(levels: Iterable[Level]) -> list[tuple[str, ...]]:
-    return [
-        (text, chance(up, down, n), number(down, n), nines(down, n), downtime(down, n))
-        for text, up, down, n in levels
-    ]
+    rows: list[tuple[str, ...]] = []
+    for text, up, down, n, steady in levels:
+        cells = (text, chance(up, down, n), number(down, n), nines(down, n))
+        rows.append((*cells, downtime(down, n)) if steady else cells)
+    return rows
 
 
 def seconds(duration: float | None) -> str:

@@ -138,7 +138,7 @@ def test_analyze_s_headlines_do_not_depend_on_the_machine_s_speed(monkeypatch):
         monkeypatch.setattr("time.perf_counter", lambda slowness=slowness: clock() * slowness)
         for timed_part in ("survey", "most_probable"):
             monkeypatch.setattr(f"cutwise.analyses.overview.{timed_part}", lambda *_: None)
-        found = cutwise.analyze(system, time_limit=2)
+        found = cutwise.analyze(system, time_limit=0.3)
         results.append((found.reliability, found.bounds))
     assert results[0] == results[1]
     assert not results[0][0].exact
@@ -146,3 +146,19 @@ def test_analyze_s_headlines_do_not_depend_on_the_machine_s_speed(monkeypatch):
 
 def test_advice_comes_from_importance_and_names_ties(cli):
     assert "Improve first: diesel, grid." in cli("analyze", COOLING).out
+
+
+def test_outages_and_downtime_are_given_only_for_the_steady_state(cli):
+    model = write(
+        "m.json", {"k": 1, "components": ["x", "y"], "defaults": {"mtbf": 900, "mttr": 100}}
+    )
+    result = cutwise.reliability(model)
+    assert (result.failure_frequency, result.mean_downtime) == pytest.approx((2e-4, 50))
+    assert "downtime" in cli("analyze", model).out
+    assert "lasts 50" in cli("reliability", model).out
+    mission = cli("analyze", model, "--mission-time", 10).out
+    assert ("downtime" in mission, "outage" in mission) == (False, False)
+
+
+def test_json_says_exact_as_a_boolean():
+    assert cutwise.reliability(COOLING).to_dict()["exact"] is True

@@ -11,7 +11,8 @@ from cutwise import clock
 from cutwise.analyses.bounds.packing import TOLERANCE, Packer, largest
 from cutwise.analyses.bounds.result import BoundsResult, Scenario
 from cutwise.analyses.bounds.witness import from_packing, one_at_a_time
-from cutwise.analyses.constant import constant_note, constant_state
+from cutwise.analyses.constant import check_coherent, constant_note, constant_state
+from cutwise.analyses.timing import is_steady
 from cutwise.errors import Declined, TimeUp
 from cutwise.extension.algorithm import Problem
 from cutwise.extension.config import ConfigSource
@@ -47,6 +48,7 @@ def bounds(
     0.85
     """
     system, selector = plain(as_system(model, registry, config)), Selector.create(registry, config)
+    check_coherent(system, "bounds")
     cuts, paths = sides = [_Side(system, side, direct, witness) for side in (Side.CUTS, Side.PATHS)]
     if named := selector.named(ClutterOptimizer, "bounds", using):
         refusals = [selector.refusal(named, side.problem) for side in sides]
@@ -88,6 +90,7 @@ def bounds(
         gains=dict(sorted(((n, g) for n, g in gains.items() if g > 0), key=lambda pair: -pair[1])),
         witness=witnesses,
         notes=tuple(notes),
+        steady=is_steady(system),
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import attrs
 
-from cutwise.result import Pair, Result
+from cutwise.result import NOT_JSON, Pair, Result
 
 
 @attrs.frozen
@@ -33,3 +33,4 @@ class BoundsResult(Result):
     """By component, largest first, the least that `lower` would rise by if it never failed."""
     witness: Pair[tuple[Scenario, ...]] | None = attrs.field(repr=False)
     notes: tuple[str, ...]
+    steady: bool = attrs.field(default=True, repr=False, metadata=NOT_JSON)

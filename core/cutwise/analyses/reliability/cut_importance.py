@@ -35,7 +35,9 @@ def chances_in_cuts(
             name: part.q * (found.birnbaum.get(name, 0) + found.if_working.get(name, 0))
             for name, part in system.components.items()
         }
-    if isinstance(system, Network) and len(system.components) > _MOST_LINKS:
+    if not system.coherent or (
+        isinstance(system, Network) and len(system.components) > _MOST_LINKS
+    ):
         return None
     with suppress(TimeUp, Declined), clock.allowance(_WORK), clock.limit(3 * _WORK):
         cuts = list_sets(Request(system, Side.CUTS, None, "auto", selector), MOST_CUTS)

@@ -1,18 +1,21 @@
 """The probability that a system works if its components fail independently."""
 
+import math
+from collections.abc import Mapping
 from contextlib import suppress
 
 import attrs
 
 from cutwise import clock
-from cutwise.analyses.constant import constant_note, constant_state
+from cutwise.analyses.constant import check_coherent, constant_note, constant_state
 from cutwise.analyses.reliability import exposure
 from cutwise.analyses.reliability.bracket import bracket
 from cutwise.analyses.reliability.cut_importance import chances_in_cuts
 from cutwise.analyses.reliability.evaluation import Attempts, Outcome, hull
 from cutwise.analyses.reliability.importance import has_importance, measures
 from cutwise.analyses.reliability.result import Chance, ReliabilityResult
-from cutwise.errors import InputError, TimeUp
+from cutwise.analyses.timing import is_repairable, is_steady
+from cutwise.errors import Declined, InputError, TimeUp
 from cutwise.extension.algorithm import Problem
 from cutwise.extension.config import ConfigSource
 from cutwise.extension.evaluator import TOLERANCE, Evaluation, ReliabilityEvaluator
@@ -58,6 +61,9 @@ def reliability(
     with clock.limit(time_limit):
         with clock.share(1 / (3 if per_node or all_pairs else 1)):
             result = _whole(plain(system), importance, tolerance, named, selector)
+        result = attrs.evolve(result, steady=is_steady(system))
+        if is_repairable(system) and system.coherent and result.enclosure:
+            result = _with_outages(plain(system), result, tolerance, named, selector)
         try:
             if supplied:
                 nodes = survey.per_node(supplied)
@@ -96,7 +102,12 @@ def _whole(
             outcome = Outcome([found], None, (constant_note(works),))
     if outcome is None:
         return ReliabilityResult(None, None, False, None, notes=("Stopped at the time limit.",))
-    if not named and outcome.width and any(not f.unreliability for f in outcome.found):
+    if (
+        system.coherent
+        and not named
+        and outcome.width
+        and any(not f.unreliability for f in outcome.found)
+    ):
         note = "No failure was found. The floor comes from disjoint cut sets."
         outcome = Outcome([bracket(case, selector) for case in cases], outcome.algorithm, (note,))
     result = _result(outcome, TOLERANCE if tolerance is None else tolerance)
@@ -109,11 +120,37 @@ def _whole(
     return attrs.evolve(result, importance=measures(system, found, in_cuts))
 
 
+def _with_outages(
+    system: System,
+    result: ReliabilityResult,
+    tolerance: float | None,
+    named: ReliabilityEvaluator | None,
+    selector: Selector,
+) -> ReliabilityResult:
+    """An outage begins when a component fails while it is critical."""
+    birnbaum: Mapping[str, float] | None = None
+    if result.importance:
+        birnbaum = {name: found.birnbaum for name, found in result.importance.items()}
+    elif result.algorithm:
+        tolerance = tolerance if result.exact else tolerance or TOLERANCE
+        problem = Problem(system, goal="importance", tolerance=tolerance)
+        with suppress(Declined), clock.share(1 / 2):
+            outcome = Attempts([system], problem, named).run(selector)
+            birnbaum = outcome.found[0].birnbaum if outcome and outcome.width < 1e-3 else None
+    if birnbaum is None or not isinstance(result.unreliability, float):
+        return result
+    parts = (system.components[name] for name in birnbaum)
+    frequency = math.fsum(birnbaum[c.name] * c.p * (c.rate or 0) for c in parts if c.p)
+    length = result.unreliability / frequency if frequency else None
+    return attrs.evolve(result, failure_frequency=frequency, mean_downtime=length)
+
+
 def interval_ends(system: System) -> list[System]:
     """Reliability rises with every p, so the ends of the intervals give the ends of the answer."""
     ranges = {name: part.ranges() for name, part in system.components.items()}
     if all(p[0] == p[1] and q[0] == q[1] for p, q in ranges.values()):
         return [system]
+    check_coherent(system, "range for interval probabilities")
     parts = system.components
     return [
         with_components(

@@ -50,7 +50,7 @@ def relative_width(found: Evaluation) -> float:
     if found.enclosure is None:
         return math.inf
     low, high = found.enclosure
-    return (high - low) / high if high else 0.0
+    return float((high - low) / high) if high else 0.0
 
 
 def checked(found: object, name: str) -> Evaluation:

@@ -53,7 +53,8 @@ def measures(
 ) -> dict[str, Importance]:
     down, table = float(found.unreliability), {}
     for name, part in system.components.items():
-        birnbaum = max(0.0, float((found.birnbaum or {}).get(name, 0.0)))
+        birnbaum = float((found.birnbaum or {}).get(name, 0.0))
+        birnbaum = max(0.0, birnbaum) if system.coherent else birnbaum
         if_working = float((found.if_working or {}).get(name, down))
         # For a monotone system U - U0 equals q * birnbaum, which does not lose digits.
         share = min(_ratio(part.q * birnbaum, down), 1.0)

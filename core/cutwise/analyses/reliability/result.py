@@ -37,3 +37,7 @@ class ReliabilityResult(Result):
     """How far each of those can be from the truth. Exact ones are left out."""
     errors: tuple[float, ...] = attrs.field(default=(), repr=False, metadata=NOT_JSON)
     """The same for the unreliability, or for each end of it."""
+    failure_frequency: float | None = None
+    """Outages in a unit of time. It needs the steady state, and each component's rate and mttr."""
+    mean_downtime: float | None = None
+    steady: bool = attrs.field(default=True, repr=False, metadata=NOT_JSON)

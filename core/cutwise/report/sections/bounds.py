@@ -10,7 +10,10 @@ from cutwise.report.terminal import View, heading, notes, table
 
 def levels(result: BoundsResult) -> list[Level]:
     down = result.unreliability
-    return [Level("at worst", result.lower, down.upper), Level("at best", result.upper, down.lower)]
+    return [
+        Level("at worst", result.lower, down.upper, steady=result.steady),
+        Level("at best", result.upper, down.lower, steady=result.steady),
+    ]
 
 
 def view(result: BoundsResult) -> View:

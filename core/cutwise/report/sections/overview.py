@@ -14,21 +14,23 @@ from cutwise.report.terminal import View, heading, indented, notes
 
 
 def levels(result: AnalysisResult) -> list[Level]:
-    if not (result.bounds and result.reliability):
-        return []
+    independent = reliability.levels(result.reliability) if result.reliability else []
+    if not result.bounds:
+        return independent
     worst, best = bounds.levels(result.bounds)
-    return [worst, *reliability.levels(result.reliability), best]
+    return [worst, *independent, best]
 
 
 def remarks(result: AnalysisResult) -> list[str]:
-    if not (result.bounds and result.reliability):
-        return []
-    found = list(result.bounds.notes)
-    if not result.bounds.exact:
+    found = (
+        list(result.bounds.notes) if result.bounds else [f"Left out: {result.omitted['bounds']}"]
+    )
+    if result.bounds and not result.bounds.exact:
         found.append("`cutwise bounds` takes longer.")
-    found += reliability.remarks(result.reliability)
-    if not result.reliability.exact and result.reliability.notes:
-        found.append("`cutwise reliability` takes longer.")
+    if result.reliability:
+        found += reliability.remarks(result.reliability)
+        if not result.reliability.exact and result.reliability.notes:
+            found.append("`cutwise reliability` takes longer.")
     return list(dict.fromkeys(found))
 
 
@@ -67,13 +69,16 @@ def _adds_to_the_smallest(result: AnalysisResult) -> bool:
 def view(result: AnalysisResult) -> View:
     lines: View = [heading(subject(result.system)), ""]
     limits, independent, cuts = result.bounds, result.reliability, result.cuts
-    if limits and independent:
-        used = methods(limits.algorithm.lower, limits.algorithm.upper, independent.algorithm)
-        lines += [heading("Reliability", used), level_table(levels(result))]
-        lines += notes(remarks(result))
-        lines += map(indented, advice(result))
-    else:
-        lines += [heading("Reliability"), *notes([f"Left out: {result.omitted['bounds']}"])]
+    used = [limits.algorithm.lower, limits.algorithm.upper] if limits else []
+    lines.append(
+        heading("Reliability", methods(*used, independent.algorithm if independent else None))
+    )
+    if found := levels(result):
+        lines.append(level_table(found))
+    lines += notes(remarks(result))
+    lines += map(
+        indented, [*(reliability.outages(independent) if independent else ()), *advice(result)]
+    )
 
     if result.likeliest and _adds_to_the_smallest(result):
         title = "Likeliest cut sets" if result.likeliest_proved else "Likely cut sets"

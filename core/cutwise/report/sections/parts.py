@@ -14,8 +14,8 @@ NAMES_SHOWN = 12
 _ROWS_SHOWN = 20
 
 
-def level_table(rows: Iterable[figures.Level]) -> RenderableType:
-    return table(figures.LEVEL_TITLES, figures.level_cells(rows))
+def level_table(rows: Sequence[figures.Level]) -> RenderableType:
+    return table(figures.level_titles(rows), figures.level_cells(rows))
 
 
 def scenario_table(scenarios: Iterable[Scenario], most: int | None) -> RenderableType:

@@ -11,6 +11,10 @@ from cutwise.report.terminal import View, heading, indented, notes
 
 
 def levels(result: ReliabilityResult) -> list[Level]:
+    return [level._replace(steady=result.steady) for level in _levels(result)]
+
+
+def _levels(result: ReliabilityResult) -> list[Level]:
     label = "independent" if result.enclosure else "independent (estimate)"
     errors = result.errors or (0.0,)
     match result.reliability, result.unreliability:
@@ -35,6 +39,16 @@ def remarks(result: ReliabilityResult) -> list[str]:
         return [*result.notes, f"The unreliability is certain to be {span}."]
     runs = f" after {result.samples:,} samples" if result.samples else ""
     return [*result.notes, f"The unreliability is {span}, with 95% confidence{runs}."]
+
+
+def outages(result: ReliabilityResult) -> list[str]:
+    frequency, length = result.failure_frequency, result.mean_downtime
+    if not (frequency and length):
+        return []
+    return [
+        f"An outage comes once in {1 / frequency:.3g} and lasts {length:.3g}, on average. "
+        f"If the model's times are hours, that is {8760 * frequency:.3g} a year."
+    ]
 
 
 def ranking(result: ReliabilityResult) -> list[tuple[str, ...]]:
@@ -79,12 +93,11 @@ def view(result: ReliabilityResult) -> View:
     if found := levels(result):
         lines.append(level_table(found))
     lines += notes(remarks(result))
+    lines += map(indented, outages(result))
     if result.importance:
         lines += abridged("Importance", figures.IMPORTANCE_TITLES, ranking(result), "--json")
         if any(one.fussell_vesely_cut_sets is None for one in result.importance.values()):
-            lines += notes(
-                ["There are too many cut sets for Fussell-Vesely. Criticality is near it."]
-            )
+            lines += notes(["Fussell-Vesely needs a coherent system with few enough cut sets."])
     if result.nodes:
         rows = [(n, figures.supported(e.unreliability, e.error)) for n, e in result.nodes.items()]
         lines += abridged("Chance of being cut off", ("node", ">chance"), rows, "--csv")

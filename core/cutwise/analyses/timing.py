@@ -1,0 +1,19 @@
+"""What a system's probabilities say about time."""
+
+from cutwise.systems.base import System
+from cutwise.systems.fault_tree import FaultTree
+
+
+def is_repairable(system: System) -> bool:
+    """Whether it is in the steady state, and all that can fail has a rate and a repair time."""
+    parts = [part for part in system.components.values() if part.q_range != (0, 0)]
+    timed = all(part.rate is not None and part.mttr is not None for part in parts)
+    return timed and bool(parts) and system.mission_time is None
+
+
+def is_steady(system: System) -> bool:
+    """Whether a probability is a share of the time. A fault tree's seldom are."""
+    if isinstance(system, FaultTree):
+        return is_repairable(system)
+    unrepaired = (c.rate is not None and c.mttr is None for c in system.components.values())
+    return system.mission_time is None and not any(unrepaired)
