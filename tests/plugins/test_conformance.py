@@ -13,7 +13,11 @@ ENTRIES = [
     for e in catalog_of(cutwise.Registry.installed()).entries
     if e.family in FAMILIES and e.distribution == "cutwise"
 ]
-QUICK = {"monte-carlo": {"samples": 2000}, "rare-event": {"samples": 1000}}
+QUICK = {
+    "monte-carlo": {"samples": 2000},
+    "rare-event": {"samples": 1000},
+    "cross-entropy": {"samples": 2000},
+}
 BUILT_IN = [entry.plugin(**QUICK.get(entry.name, {})) for entry in ENTRIES]
 
 

@@ -44,6 +44,9 @@ class SetFlags:
     limit: Annotated[int | None, typer.Option(metavar="N", help="Stop after N sets.")] = None
     count: Annotated[bool, typer.Option("--count", help="Count without listing.")] = False
     top: Annotated[int | None, typer.Option(metavar="N", help="The N most probable.")] = None
+    cutoff: Annotated[
+        float | None, typer.Option(metavar="CHANCE", help="All that are at least this probable.")
+    ] = None
     explain: Annotated[
         bool, typer.Option("--explain", help="Add the method's account, such as necessary paths.")
     ] = False
@@ -67,14 +70,17 @@ def _find(side: Side, files: list[Path], model: ModelFlags, flags: SetFlags, run
     if flags.as_json + flags.as_lines + flags.as_csv > 1:
         raise InputError("choose one of --json, --jsonl and --csv")
     warn_idle(f"on {side}", cost=model.cost)
-    if flags.top is None:
-        warn_idle("without --top", p=model.p, q=model.q, mission_time=model.mission_time)
-    if flags.count or flags.top is not None:
+    ranked = flags.top is not None or flags.cutoff is not None
+    if not ranked:
+        warn_idle(
+            "without --top or --cutoff", p=model.p, q=model.q, mission_time=model.mission_time
+        )
+    if flags.count or ranked:
         warn_idle("with --count or --top", all=flags.everything)
     selector = Selector.create(None, run.config)
     request = Request(model.load(files, run.config), side, flags.max_order, run.using, selector)
     out, as_text = sys.stdout, not (flags.as_json or flags.as_lines or flags.as_csv)
-    at_once = flags.count or flags.top is not None
+    at_once = flags.count or ranked
     abridged = as_text and out.isatty() and not flags.everything
     streamed = not (at_once or abridged)
 
@@ -83,7 +89,7 @@ def _find(side: Side, files: list[Path], model: ModelFlags, flags: SetFlags, run
 
     with clock.limit(run.time_limit), progress(status, shown=not (streamed and out.isatty())):
         if at_once:
-            result = answer(request, flags.limit, flags.count, flags.top)
+            result = answer(request, flags.limit, flags.count, flags.top, flags.cutoff)
         elif abridged and flags.limit is None:
             result = survey(request, _SHOWN)
         else:

@@ -5,7 +5,7 @@ import networkx as nx
 import pytest
 
 import cutwise
-from helpers import bridge, grid
+from helpers import bridge, grid, systems
 
 PAPERS = ("necessary-paths", "prasad", "patvardhan", "singh")
 FIGURE_1 = ["s1", "s2", "s6", "13", "14", "34", "3t", "24", "45", "5t", "67", "78", "85", "19"]
@@ -134,3 +134,16 @@ def test_long_chains_and_deep_trees():
     tree = cutwise.FaultTree(gates, q=0.5)
     assert cutwise.cuts(tree, count=True).count == 1501
     assert cutwise.reliability(tree).unreliability == pytest.approx(2 / 3)
+
+
+@pytest.mark.parametrize("using", [None, "truncation"])
+def test_a_cutoff_keeps_exactly_the_sets_that_are_likely_enough(using):
+    for system in systems("fault-tree", 20, 10):
+        chances = {
+            s: math.prod(system.components[n].q for n in s) for s in cutwise.cuts(system).sets
+        }
+        found = cutwise.cuts(system, cutoff=0.003, using=using)
+        assert (set(found.sets), found.complete) == (
+            {s for s in chances if chances[s] >= 0.003},
+            True,
+        )

@@ -54,3 +54,15 @@ def test_its_relative_error_stays_small_however_rare_failures_are():
     truth = complete_graph_fails(20, Fraction(1, 1000))
     assert result.unreliability == pytest.approx(truth, rel=0.02, abs=0)
     assert (result.exact, result.enclosure) == (False, None)
+
+
+def test_cross_entropy_covers_a_rare_top_event():
+    trains = {f"t{i}": {"type": "or", "inputs": [f"{c}{i}" for c in "abc"]} for i in range(5)}
+    gates = trains | {"top": {"type": "atleast", "k": 3, "inputs": list(trains)}}
+    tree = cutwise.FaultTree(gates, q=1e-4)
+    truth = cutwise.reliability(tree).unreliability
+    runs = [
+        cutwise.reliability(tree, using=f"cross-entropy:samples=3000,seed={s}") for s in range(60)
+    ]
+    assert sum(run.confidence[0] <= truth <= run.confidence[1] for run in runs) >= 53
+    assert runs[0].unreliability == pytest.approx(truth, rel=0.2)

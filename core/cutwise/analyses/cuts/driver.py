@@ -2,9 +2,11 @@
 
 from typing import TypedDict, Unpack
 
+import attrs
+
 from cutwise import clock
 from cutwise.analyses.cuts.listing import SetsResult, count_sets, explained, list_sets
-from cutwise.analyses.cuts.probable import most_probable
+from cutwise.analyses.cuts.probable import above_cutoff, most_probable
 from cutwise.analyses.cuts.streams import Request
 from cutwise.errors import InputError
 from cutwise.extension.config import ConfigSource
@@ -12,7 +14,7 @@ from cutwise.extension.registry import Registry
 from cutwise.extension.selection import Selector, Using
 from cutwise.loading.load import Model, as_system
 from cutwise.systems.base import Side
-from cutwise.systems.values import as_integer, as_table
+from cutwise.systems.values import as_integer, as_number, as_table
 
 
 class SetOptions(TypedDict, total=False):
@@ -20,6 +22,7 @@ class SetOptions(TypedDict, total=False):
     limit: int | None
     count: bool
     top: int | None
+    cutoff: float | None
     explain: bool
     time_limit: float | None
     using: Using
@@ -31,8 +34,9 @@ def cuts(model: Model, **options: Unpack[SetOptions]) -> SetsResult:
     """The minimal sets of failures that bring the system down.
 
     `max_order` keeps to sets of that size or less, and `limit` stops after that many. `count`
-    counts without listing. `top` finds that many of the most probable. `explain` adds the
-    enumerator's own account. `time_limit`, `using`, `registry` and `config` are as in `bounds`.
+    counts without listing. `top` finds that many of the most probable, and `cutoff` all that
+    are at least that probable. `explain` adds the enumerator's own account.
+    `time_limit`, `using`, `registry` and `config` are as in `bounds`.
 
     >>> from cutwise import KOutOfN
     >>> cuts(KOutOfN(30, range(60)), count=True).count
@@ -54,12 +58,25 @@ def find_sets(model: Model, side: Side, options: SetOptions) -> SetsResult:
     request = Request(system, side, options.get("max_order"), using, selector)
     with clock.limit(options.get("time_limit")):
         result = answer(
-            request, options.get("limit"), bool(options.get("count")), options.get("top")
+            request,
+            options.get("limit"),
+            bool(options.get("count")),
+            options.get("top"),
+            options.get("cutoff"),
         )
         return explained(request, result) if options.get("explain") else result
 
 
-def answer(request: Request, limit: int | None, count: bool, top: int | None) -> SetsResult:
+def answer(
+    request: Request, limit: int | None, count: bool, top: int | None, cutoff: float | None
+) -> SetsResult:
+    if cutoff is not None:
+        if top is not None or limit is not None:
+            raise InputError("--cutoff cannot be combined with --top or --limit")
+        if not 0 < as_number(cutoff, "--cutoff") <= 1:
+            raise InputError(f"--cutoff is a probability above 0, not {cutoff}")
+        found = above_cutoff(request, cutoff)
+        return attrs.evolve(found, sets=None, probabilities=None) if count else found
     if top is None:
         return count_sets(request, limit) if count else list_sets(request, limit)
     if count or limit is not None:

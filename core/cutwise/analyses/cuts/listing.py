@@ -93,7 +93,13 @@ def count_sets(request: Request, limit: int | None = None) -> SetsResult:
         by_order = {int(k): int(counts[k]) for k in sorted(counts) if counts[k] and k <= highest}
         exact, total = enumerator.is_exact(problem), sum(by_order.values())
         return SetsResult(
-            request.side, total, by_order, exact, request.max_order, describe(enumerator)
+            request.side,
+            total,
+            by_order,
+            exact,
+            request.max_order,
+            describe(enumerator),
+            request.notes,
         )
 
     try:

@@ -48,6 +48,21 @@ def most_probable(request: Request, top: int) -> SetsResult:
     )
 
 
+def above_cutoff(request: Request, cutoff: float) -> SetsResult:
+    """Ask for more and more of the likeliest, until the last is too unlikely."""
+    top, least = 64, cutoff * (1 - 1e-12)
+    while (result := most_probable(request, top)).complete and result.count == top:
+        if min(result.probabilities or (0,)) < least:
+            break
+        top *= 8
+    chances = tuple(chance for chance in result.probabilities or () if chance >= least)
+    sets = (result.sets or ())[: len(chances)]
+    by_order = dict(sorted(Counter(map(len, sets)).items()))
+    return attrs.evolve(
+        result, count=len(sets), by_order=by_order, sets=sets, probabilities=chances
+    )
+
+
 class _Search:
     def __init__(self, request: Request, top: int, chances: Mapping[str, float]) -> None:
         logs = {name: abs(math.log(chance)) for name, chance in chances.items() if chance > 0}
@@ -55,7 +70,7 @@ class _Search:
         self.weights = {name: logs.get(name, impossible) for name in chances}
         self.request, self.top = request, top
         self.best: list[frozenset[str]] = []
-        self.result = SetsResult(request.side, 0, {}, False, request.max_order, None)
+        self.result = SetsResult(request.side, 0, {}, False, request.max_order, None, request.notes)
 
     def keep(self, sets: Iterable[object]) -> None:
         for item in sets:

@@ -10,7 +10,7 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
 from cutwise import clock
-from cutwise.analyses.constant import constant_note, constant_state
+from cutwise.analyses.constant import check_coherent, constant_note, constant_state
 from cutwise.errors import AlgorithmError, InputError, TimeUp, brief
 from cutwise.extension.algorithm import Goal, Problem
 from cutwise.extension.config import ConfigSource
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 TIME_NOTE = "Stopped at the time limit."
 _CHUNK = 256
+_NOT_COHERENT = "The tree is not coherent. Each set brings the top event when all else works."
 
 
 class Request:
@@ -40,6 +41,8 @@ class Request:
         self, system: System, side: Side, max_order: int | None, using: Using, selector: Selector
     ) -> None:
         self.system, self.side, self.selector = plain(system), Side(side), selector
+        if self.side == Side.PATHS:
+            check_coherent(system, "path sets")
         self.max_order = None if max_order is None else as_integer(max_order, "--max-order", 0)
         self.named = selector.named(CutsetEnumerator, self.side.value, using)
         self.tallies = deque([Counter[int]()], maxlen=1)  # shared with narrowed requests
@@ -48,6 +51,10 @@ class Request:
     def found(self) -> int:
         """How many sets the latest stream has passed, for a progress display."""
         return sum(tuple(self.tallies[0].values()))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return () if self.system.coherent else (_NOT_COHERENT,)
 
     def problem(self, goal: Goal = "solve") -> Problem:
         return Problem(self.system, self.side, goal=goal, max_order=self.max_order)
@@ -67,7 +74,7 @@ class SetStream:
         self.complete = False
         """True once every set asked for has passed, from an exact enumerator."""
         self.algorithm: str | None = None
-        self.notes: list[str] = []
+        self.notes = list(request.notes)
         self._request, self._names = request, list(request.system.components)
         self._limit = None if limit is None else as_integer(limit, "--limit", 0)
         self._deadline = clock.deadline_after(time_limit)

@@ -1,6 +1,5 @@
 """An estimate of unreliability whose relative error stays small as failures grow rare."""
 
-import math
 from contextlib import suppress
 
 import attrs
@@ -8,11 +7,11 @@ import numpy as np
 
 import cutwise
 from cutwise import Evaluation, Problem
-from cutwise_plugins.engines.compilation import Array
 from cutwise_plugins.evaluators.rare_event import repair_kernel as kernel
 from cutwise_plugins.evaluators.rare_event.proposals import arcs_of, mixture
+from cutwise_plugins.evaluators.weighted_runs import Tally
 
-_FEWEST = 4000  # runs before their spread is trusted to end the simulation
+_FEWEST = 4000
 _MOST_WORK = 2e8  # arcs times runs
 _BATCH = 300_000
 
@@ -51,42 +50,17 @@ class RareEvent(cutwise.ReliabilityEvaluator[cutwise.Connectivity]):
             np.zeros(size, np.int64),
         )
         wanted = self.samples or max(_FEWEST, int(_MOST_WORK / effort))
-        generator, batches, drawn = np.random.default_rng(self.seed), list[Array](), 0
+        generator, tally = np.random.default_rng(self.seed), Tally()
         kernel.weigh_runs.expect(min(wanted, _FEWEST) * effort / 10)
-        review_at = _FEWEST
         with suppress(cutwise.TimeUp):
-            while drawn < wanted:
-                runs = min(wanted - drawn, 1 + _BATCH // effort)
+            while tally.runs < wanted and (self.samples or not tally.is_precise()):
+                runs = min(wanted - tally.runs, 1 + _BATCH // effort)
                 choices, found = generator.choice(len(chances), runs, p=chances), np.empty(runs)
                 times = generator.standard_exponential((runs, parts)) / (arcs.rate + 1e-300)
                 kernel.weigh_runs(arcs, proposals, scratch, choices, times, times.argsort(), found)
-                batches.append(found)
-                drawn += runs
+                tally.add(found, runs)
                 cutwise.spend(5e-8 * runs * effort)
-                if self.samples is None and drawn >= review_at:
-                    review_at = drawn * 3 // 2
-                    if _is_precise(_estimate(np.concatenate(batches))):
-                        break
-        if drawn < min(wanted, 100):
-            raise cutwise.TimeUp("the time limit passed")
-        return _estimate(np.concatenate(batches))
-
-
-def _estimate(log_weights: Array) -> Evaluation:
-    runs, top = len(log_weights), float(log_weights.max())
-    if top == -math.inf:
-        return Evaluation(1.0, 0.0, confidence=(0.0, 1.0), samples=runs)
-    weights, unit = np.exp(log_weights - top), math.exp(top)
-    mean = float(weights.mean())
-    error = 1.96 * float(weights.std(ddof=1)) / math.sqrt(runs) + 3 * mean / runs
-    down = min(1.0, unit * mean)
-    interval = (max(0.0, down - unit * error), min(1.0, down + unit * (error + 1 / runs)))
-    return Evaluation(1 - down, down, confidence=interval, samples=runs)
-
-
-def _is_precise(found: Evaluation) -> bool:
-    low, high = found.confidence or (0, 1)
-    return high - low <= 0.01 * found.unreliability or not found.unreliability
+        return tally.evaluation(fewest=min(wanted, 100))
 
 
 @cutwise.hookimpl
