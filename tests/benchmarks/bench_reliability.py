@@ -13,6 +13,8 @@ from graphillion import GraphSet
 import cutwise
 from harness import isolated, main, network, row, table, timed, times, two_terminal
 
+HARD = ("das9701", "nus9601")
+
 
 def by_repyability(graph, source, target):
     links = {edge: (*edge, 0.1) for edge in graph.edges}
@@ -68,46 +70,48 @@ def large():
 
 
 def trees(data):
+    """The coherent trees whose diagrams fit."""
     for path in sorted((data / "aralia").glob("*.xml")):
-        if "<not>" not in path.read_text():
-            yield path, cutwise.load(path)
+        if (tree := cutwise.load(path)).coherent and path.stem not in HARD:
+            yield path, tree
 
 
 def by_scram(path):
-    """Its own report of the time spent on analysis, and the probability."""
     with tempfile.TemporaryDirectory() as folder:
-        flags = [
-            "--bdd",
-            "--probability",
-            "true",
-            "--limit-order",
-            "1",
-            "-o",
-            Path(folder, "out.xml"),
-        ]
+        report = Path(folder, "out.xml")
+        flags = ["--bdd", "--probability", "true", "--limit-order", "1", "-o", report]
         subprocess.run(["scram", *flags, path], check=True)
-        report = ElementTree.parse(flags[-1])
-    seconds = sum(float(part.text) for part in report.find(".//calculation-time"))
-    return seconds, float(report.find(".//sum-of-products").get("probability"))
+        return float(ElementTree.parse(report).find(".//sum-of-products").get("probability"))
 
 
 def aralia(data):
-    """The coherent Aralia trees, in seconds"""
-    table("Tree", "SCRAM", "cutwise", "With importance", "Counting cuts", "Bounds")
-    totals = [0.0] * 5
-    for path, tree in trees(data):
-        theirs, wanted = min(by_scram(path) for _ in range(2))
-        ours, result = timed(lambda t=tree: cutwise.reliability(t))
+    """The Aralia trees, in seconds with reading"""
+    table("Tree", "SCRAM", "cutwise", "With importance", "Counting cuts")
+    totals = [0.0] * 4
+    for path in sorted((data / "aralia").glob("*.xml")):
+        if path.stem in HARD:
+            continue
+        theirs, wanted = timed(lambda p=path: by_scram(p), 2)
+        ours, result = timed(lambda p=path: cutwise.reliability(p), 2)
         assert math.isclose(result.unreliability, wanted, rel_tol=1e-5)
         more = (
-            lambda t=tree: cutwise.reliability(t, importance=True),
-            lambda t=tree: cutwise.cuts(t, count=True),
+            lambda p=path: cutwise.reliability(p, importance=True),
+            lambda p=path: cutwise.cuts(p, count=True),
         )
-        limits = timed(lambda t=tree: cutwise.bounds(t, time_limit=60), 1)
-        cells = [theirs, ours, *(timed(work, 2)[0] for work in more), limits[0]]
+        cells = [theirs, ours, *(timed(work, 1)[0] for work in more)]
         totals = [a + b for a, b in zip(totals, cells, strict=True)]
-        row(path.stem, *cells[:-1], cells[-1] if limits[1].exact else "stopped at 60")
+        row(path.stem, *cells)
     row("Total", *totals)
+
+
+def hard(data):
+    """The two largest Aralia trees, with a limit of two minutes"""
+    table("Tree", "Seconds", "Peak MB", "Evaluator", "Unreliability")
+    for name in HARD:
+        path = data / "aralia" / f"{name}.xml"
+        seconds, peak, found = isolated(lambda p=path: cutwise.reliability(p, time_limit=120), 150)
+        ends = dict.fromkeys(f"{end:.6g}" for end in found.enclosure or found.confidence)
+        row(name, seconds, round(peak), found.algorithm, " to ".join(ends))
 
 
 def build_with(tree, variable, true, false):
@@ -180,4 +184,4 @@ def libraries(data):
 
 
 if __name__ == "__main__":
-    main(networks, large, aralia, libraries)
+    main(networks, large, aralia, hard, libraries)
