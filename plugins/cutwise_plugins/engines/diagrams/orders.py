@@ -4,10 +4,14 @@ import heapq
 from collections.abc import Callable, Iterator
 from functools import reduce
 from operator import or_
+from statistics import fmean
+
+import numpy as np
 
 from cutwise_plugins.engines.diagrams.circuits import Gate
 
 _FEW = 40
+_ROUNDS = 60
 _VERY_MANY = 20_000  # leaves, whose supports as bitsets would take too much memory
 Order = tuple[list[int], list[int]]  # the leaves, and the gates in an order that can be built
 
@@ -32,7 +36,7 @@ def depth_first(
 def candidates(
     gates: dict[int, Gate], module: int, is_leaf: Callable[[int], bool]
 ) -> Iterator[Order]:
-    """Depth-first orders of the leaves, each with the gates in an order that can be built."""
+    """Orders of the leaves, each with the gates in an order that can be built."""
 
     def walk(key: Callable[[int], float]) -> Order:
         return depth_first(gates, module, is_leaf, key)
@@ -42,6 +46,8 @@ def candidates(
         yield leaves, inner
         if len(leaves) > _VERY_MANY:
             return
+    settled = _by_force(gates, leaves, inner)
+    yield settled, inner
     size, weight = dict.fromkeys(leaves, 1.0), dict.fromkeys([*leaves, *inner], 0.0)
     support = {leaf: 1 << place for place, leaf in enumerate(leaves)}
     for wire in inner:
@@ -55,8 +61,27 @@ def candidates(
     yield walk(lambda wire: -size[wire])
     yield walk(lambda wire: -weight[wire])  # Minato's: the most influential first
     yield _by_overlap(gates, module, is_leaf, support, as_share=True), inner
+    yield settled[::-1], inner
     yield walk(lambda wire: size[wire])
-    yield leaves, inner
+
+
+def _by_force(gates: dict[int, Gate], leaves: list[int], inner: list[int]) -> list[int]:
+    """Each wire moves toward the middle of the gates that it touches (Aloul, Markov, Sakallah).
+
+    That brings together leaves which meet in gates far apart in a depth-first walk.
+    """
+    index = {wire: i for i, wire in enumerate([*leaves, *inner])}
+    start = list(map(float, range(len(leaves))))
+    for wire in inner:
+        start.append(fmean(start[index[other]] for other in gates[wire][1]))
+    pins = [(i, index[other]) for i, wire in enumerate(inner) for other in (wire, *gates[wire][1])]
+    gate, member = np.array(pins).T
+    place, sizes, degrees = np.array(start), np.bincount(gate), np.bincount(member)
+    for _ in range(_ROUNDS):
+        middles = np.bincount(gate, place[member]) / sizes
+        pulled = np.bincount(member, middles[gate]) / degrees
+        place[pulled.argsort(kind="stable")] = np.arange(len(place))
+    return [leaves[i] for i in place[: len(leaves)].argsort()]
 
 
 def _by_overlap(
