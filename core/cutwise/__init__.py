@@ -57,6 +57,7 @@ from cutwise.systems.listed import Covering, CutSets, Listed, PathSets, Survivab
 from cutwise.systems.matching import Matching
 from cutwise.systems.matroid import Matroid
 from cutwise.systems.network import Network
+from cutwise.systems.risks import WithRisks
 from cutwise.systems.voting import KOutOfN, Threshold, Voting
 
 __version__ = "0.1.0"
@@ -117,6 +118,7 @@ __all__ = [
     "TwoTerminal",
     "Voting",
     "Weights",
+    "WithRisks",
     "analyze",
     "bits",
     "bounds",

@@ -25,3 +25,7 @@ def check_coherent(system: System, what: str) -> None:
         raise InputError(
             f"the tree is not coherent: a failure can prevent its top event, so it has no {what}."
         )
+
+
+def independence_notes(system: System) -> tuple[str, ...]:
+    return ("This assumes independence, so it ignores `joint`.",) if system.joint else ()

@@ -1,5 +1,7 @@
 """What was understood of a model."""
 
+from collections.abc import Mapping
+
 import attrs
 
 from cutwise.analyses.constant import constant_note, constant_state
@@ -7,6 +9,7 @@ from cutwise.loading.load import Loaded
 from cutwise.result import NOT_JSON, Result
 from cutwise.systems.base import System
 from cutwise.systems.network import Network
+from cutwise.systems.risks import WithRisks, bare
 
 
 @attrs.frozen
@@ -21,6 +24,7 @@ class Summary(Result):
     with_cost: int
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    risks: Mapping[str, frozenset[str]]
     directed: bool | None = None
     failing: str | None = None
     terminals: tuple[str, ...] | None = None
@@ -35,15 +39,16 @@ def summarize(loaded: Loaded, warnings: tuple[str, ...]) -> Summary:
     constant = constant_state(system)
     summary = Summary(
         system=system,
-        kind=system.kind,
+        kind=bare(system).kind,
         reader=loaded.reader,
         components=len(parts),
         with_probability=sum(part.p_range is not None for part in parts),
         with_cost=sum(part.cost is not None for part in parts),
         notes=(*loaded.notes, *([] if constant is None else [constant_note(constant)])),
         warnings=warnings,
+        risks=system.risks if isinstance(system, WithRisks) else {},
     )
-    if not isinstance(system, Network):
+    if not isinstance(system := bare(system), Network):
         return summary
     return attrs.evolve(
         summary,

@@ -2,6 +2,7 @@
 
 from cutwise.systems.base import System
 from cutwise.systems.fault_tree import FaultTree
+from cutwise.systems.risks import bare
 
 
 def is_repairable(system: System) -> bool:
@@ -13,7 +14,7 @@ def is_repairable(system: System) -> bool:
 
 def is_steady(system: System) -> bool:
     """Whether a probability is a share of the time. A fault tree's seldom are."""
-    if isinstance(system, FaultTree):
+    if isinstance(bare(system), FaultTree):
         return is_repairable(system)
     unrepaired = (c.rate is not None and c.mttr is None for c in system.components.values())
     return system.mission_time is None and not any(unrepaired)

@@ -11,6 +11,7 @@ from cutwise.extension.hooks import hookimpl
 from cutwise.extension.reader import ModelReader
 from cutwise.loading.documents import parse_toml
 from cutwise.loading.files import ModelFile
+from cutwise.loading.risks import Risks
 from cutwise.systems.base import System
 from cutwise.systems.combination import Combination
 from cutwise.systems.network import Network
@@ -60,11 +61,17 @@ def build(model: object, kinds: Kinds, depth: int = 0) -> System:
             f"format_version is {brief(model['format_version'])}, but this cutwise reads models "
             f"of version {MODEL_VERSION}. Upgrade cutwise."
         )
+    if (risks := Risks(model)).names:
+        base = build({key: risks.rest[key] for key in risks.rest if key != "joint"}, kinds, depth)
+        return risks.over(
+            base, **{key: model[key] for key in ("defaults", "joint") if key in model}
+        )
+    model = risks.rest
     kind = model["kind"] if "kind" in model else infer_kind(model)
     if not isinstance(kind, str):
         raise unknown("kind", kind, kinds)
     with located(f"kind {kind}"):
-        as_table(model, "a model", (*keys_of(kinds[kind]), *_ABOUT))
+        as_table(model, "a model", (*keys_of(kinds[kind]), "risks", *_ABOUT))
     for key, parameter in inspect.signature(kinds[kind]).parameters.items():
         required = parameter.default is parameter.empty and parameter.kind != parameter.VAR_KEYWORD
         if required and key not in model:
@@ -82,7 +89,7 @@ def keys_of(kind: type[System]) -> tuple[str, ...]:
     keys = set(_NETWORK_KEYS if issubclass(kind, Network) else ())
     for name, parameter in inspect.signature(kind).parameters.items():
         if parameter.kind == parameter.VAR_KEYWORD:
-            keys |= {"defaults", "mission_time"}
+            keys |= {"defaults", "mission_time", "joint"}
         elif name != "independent":  # a function, which no file can hold
             keys.add(name)
     return tuple(sorted(keys))

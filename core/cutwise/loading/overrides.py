@@ -6,11 +6,11 @@ from typing import Any
 from cutwise.errors import located, unknown, warn
 from cutwise.loading.files import Reading
 from cutwise.loading.native import Kinds, infer_kind, keys_of
+from cutwise.loading.risks import Risks
 from cutwise.systems.base import System
-from cutwise.systems.component import parse_fields
+from cutwise.systems.component import CHANCE_KEYS, parse_fields
 from cutwise.systems.values import as_list, as_table
 
-_CHANCES = ("p", "q", "mtbf", "rate", "mttr")
 _ENDS = ("source", "sources", "target", "terminals")
 
 
@@ -30,7 +30,7 @@ def override(
         # Where the list of components is the whole structure, a slip must not add one.
         whole = own and model.keys().isdisjoint(("edges", "sets", "gates", "parts"))
         for name in components if whole else ():
-            if name not in own and str(name) not in map(str, own):
+            if name not in own and str(name) not in (*map(str, own), *Risks(model).names):
                 with located("--components"):
                     raise unknown("component", name, list(map(str, own)))
         model["components"] = dict(own) | {
@@ -65,9 +65,9 @@ def _overlay(base: object, new: object, what: str) -> dict[str, Any]:
     base, new = as_table(base, what), as_table(new, what)
     stale: tuple[str, ...] = ()
     if "p" in new or "q" in new:
-        stale = _CHANCES
+        stale = CHANCE_KEYS
     elif "mtbf" in new or "rate" in new:
-        stale = _CHANCES[:-1]
+        stale = CHANCE_KEYS[:-1]
     elif "mttr" in new:
         stale = ("p", "q")
     return {key: base[key] for key in base if key not in stale} | dict(new)

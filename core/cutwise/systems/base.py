@@ -9,9 +9,10 @@ from itertools import pairwise
 from typing import Any, ClassVar, TypedDict, TypeVar, Unpack
 
 from cutwise.clock import spend
-from cutwise.errors import InputError, listing, located, unknown, warn
+from cutwise.errors import InputError, brief, listing, located, unknown, warn
 from cutwise.systems.component import Component, parse_fields, settled
 from cutwise.systems.frames import from_pandas
+from cutwise.systems.joint import Joint, parse_joint
 from cutwise.systems.values import as_list, as_name, as_number, as_table, check_size
 
 
@@ -35,6 +36,7 @@ class Defaults(TypedDict, total=False):
     q: float | tuple[float, float]
     cost: float
     mission_time: float
+    joint: Iterable[Mapping[str, Any]]
 
 
 Components = Mapping[Any, Any] | Iterable[Hashable]
@@ -55,6 +57,8 @@ class System:
     """False only for a fault tree in which a failure can prevent the top event."""
     mission_time: float | None = None
     """The time at which rates are turned into probabilities. None is the steady state."""
+    joint: tuple[Joint, ...] = ()
+    """What is known of components failing together. Only `bounds` uses it."""
 
     def __init__(self, fields: Mapping[str, Fields], **data: Unpack[Defaults]) -> None:
         check_size(len(fields), "components")
@@ -70,6 +74,8 @@ class System:
             name: settled(name, defaults | own, self.mission_time) for name, own in fields.items()
         }
         self._names = frozenset(fields)
+        if "joint" in data:
+            self.joint = parse_joint(data["joint"], fields)
         _check_precedence(self.components)
 
     def works(self, working: Iterable[str]) -> bool:
@@ -101,6 +107,15 @@ class System:
             else:
                 position += 1
         return frozenset(kept)
+
+    def given(self, known: Mapping[str, bool]) -> "System":
+        """The structure that remains if these components work or have failed, as they map.
+
+        It may be of another kind, and may leave out components that can no longer matter.
+        """
+        from cutwise.systems.remainder import remainder
+
+        return remainder(self, checked_states(self, known))
 
     def _works(self, up: Set[str]) -> bool:
         raise NotImplementedError
@@ -156,6 +171,16 @@ def with_components(system: S, components: Mapping[str, Component]) -> S:
     twin = copy.copy(system)
     twin.components = components
     return twin
+
+
+def checked_states(system: System, known: Mapping[str, bool]) -> dict[str, bool]:
+    with located("known"):
+        for name, works in as_table(known, "known").items():
+            if name not in system.components:
+                raise unknown("component", name, system.components)
+            if works not in (True, False):
+                raise InputError(f"{name!r} must map to True or False, not {brief(works)}")
+    return {name: bool(works) for name, works in known.items()}
 
 
 def parse_components(components: Components) -> dict[str, Fields]:

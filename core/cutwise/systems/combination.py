@@ -31,6 +31,8 @@ class Combination(System):
             raise InputError("parts must be a list of one or more systems")
         if not all(part.coherent for part in self.parts):
             raise InputError("a fault tree that is not coherent cannot be a part")
+        if any(part.joint for part in self.parts):
+            raise InputError("`joint` belongs to the whole model, not to one of its parts")
         fields = with_mentioned(components, (n for part in self.parts for n in part.components))
         inherited: dict[str, Fields] = {name: {} for name in fields}
         for part in self.parts:

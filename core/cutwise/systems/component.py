@@ -13,7 +13,8 @@ from cutwise.errors import InputError, brief
 from cutwise.systems.values import as_fraction, as_list, as_names, as_number, as_table
 
 Range = tuple[float, float]
-KEYS = ("p", "q", "mtbf", "rate", "mttr", "cost", "after", "weight", "vector")
+CHANCE_KEYS = ("p", "q", "mtbf", "rate", "mttr")
+KEYS = (*CHANCE_KEYS, "cost", "after", "weight", "vector")
 
 
 @attrs.frozen

@@ -1,20 +1,54 @@
-"""Several sources, rewritten as one, so that no algorithm need know about them."""
+"""Rewrites several sources, and a tree's risks, so that no algorithm need know about them."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 from cutwise.systems.base import System
 from cutwise.systems.connectivity import Connectivity, KTerminal, Rooted, Supplied, TwoTerminal
+from cutwise.systems.fault_tree import FaultTree
+from cutwise.systems.gates import Written, as_tables
 from cutwise.systems.network import Edge, Network
+from cutwise.systems.risks import WithRisks
 
 
 def plain(system: System) -> System:
     """What algorithms are given: the same components and behaviour, in its simplest form."""
-    if not isinstance(system, Supplied):
+    simple: System
+    if isinstance(system, WithRisks) and isinstance(system.base, FaultTree):
+        simple = _risks_as_gates(system, system.base)
+    elif isinstance(system, WithRisks) and (base := plain(system.base)) is not system.base:
+        simple = system.over(base)
+    elif isinstance(system, Supplied):
+        simple = one_source(system)
+    else:
         return system
-    simple = one_source(system)
-    simple.mission_time = system.mission_time
+    simple.mission_time, simple.joint = system.mission_time, system.joint
     return simple
+
+
+def namer(names: Iterable[str]) -> Callable[[str], str]:
+    """Makes names that differ from these and from each other."""
+    taken = set(names)
+
+    def fresh(name: str) -> str:
+        while name in taken:
+            name += "'"
+        taken.add(name)
+        return name
+
+    return fresh
+
+
+def _risks_as_gates(system: WithRisks, tree: FaultTree) -> FaultTree:
+    fresh, causes = namer([*system.components, *tree.written]), dict[str, list[str]]()
+    for risk, events in system.risks.items():
+        for event in sorted(events):
+            causes.setdefault(event, [event]).append(risk)
+    stand_in = {event: fresh(f"{event} or a risk") for event in causes}
+    gates = {stand_in[event]: Written("or", tuple(causes[event])) for event in causes}
+    for name, gate in tree.written.items():
+        gates[name] = gate._replace(inputs=tuple(stand_in.get(n, n) for n in gate.inputs))
+    return FaultTree(as_tables(gates), tree.top, system.components)
 
 
 def one_source(system: Supplied) -> Connectivity:
@@ -68,14 +102,7 @@ def _wired(system: Network, sources: Iterable[str], targets: Iterable[str]) -> d
 
     Only `failing = "nodes"` has perfect edges, so an edge that fails becomes a node.
     """
-    taken = {*system.nodes, *system.components}
-
-    def fresh(name: str) -> str:
-        while name in taken:
-            name += "'"
-        taken.add(name)
-        return name
-
+    fresh = namer([*system.nodes, *system.components])
     hub, taps = fresh("any source"), {fresh(f"beyond {node}"): node for node in targets}
     arcs = [(hub, source) for source in sources] + [(node, tap) for tap, node in taps.items()]
     for name, tail, head, _ in system.edges:

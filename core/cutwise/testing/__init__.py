@@ -20,6 +20,7 @@ from cutwise.extension.selection import Selector
 from cutwise.extension.strategy import InspectionStrategy
 from cutwise.loading.load import load
 from cutwise.systems.base import Side, System
+from cutwise.systems.supply import plain
 from cutwise.testing.brute_force import BruteForce
 from cutwise.testing.families import (
     Estimate,
@@ -114,7 +115,7 @@ def _variants(algorithm: Algorithm, kinds: Iterable[str]) -> list[str]:
 
 @functools.cache
 def _probes(variant: str) -> list[System]:
-    systems = (load(sample(variant, size, size)) for size in (4, 5, 6, 7))
+    systems = (plain(load(sample(variant, size, size))) for size in (4, 5, 6, 7))
     return [system for system in systems if constant_state(system) is None]
 
 
@@ -138,7 +139,7 @@ def _run(
     estimates: list[Estimate],
 ) -> bool:
     """Whether the algorithm took the model."""
-    system, selector = load(model), Selector.create(None, {})
+    system, selector = plain(load(model)), Selector.create(None, {})
     if constant_state(system) is not None:
         return False
     try:

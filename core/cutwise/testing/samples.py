@@ -166,6 +166,19 @@ def _fault_tree(rng: random.Random, size: int) -> Table:
     return {"kind": "fault-tree", "gates": gates}
 
 
+def _with_risks(variant: str, rng: random.Random, size: int) -> Table:
+    count = size // 3
+    model = VARIANTS[variant](rng, size - count)
+    names = list(load({key: model[key] for key in model if key != "precedence"}).components)
+    members = [rng.sample(names, min(len(names), rng.randint(1, 3))) for _ in range(count)]
+    risks = {f"risk{i}": {"fails": fails} for i, fails in enumerate(members) if fails}
+    return model | {"risks": risks, "precedence": "free"}
+
+
+_AT_RISK = (
+    *("two-terminal/edges", "two-terminal/both/directed", "rooted/edges/directed"),
+    *("all-terminal/both", "k-terminal/nodes", "threshold", "fault-tree", "matching"),
+)
 _CONNECTIVITY = ("two-terminal", "rooted", "all-terminal", "k-terminal", "any-pair")
 VARIANTS: dict[str, Maker] = {
     **{
@@ -191,5 +204,6 @@ VARIANTS: dict[str, Maker] = {
     **{kind: partial(_listed, kind) for kind in ("path-sets", "cut-sets")},
     **{kind: partial(_combination, kind) for kind in ("any-of", "all-of")},
     "fault-tree": _fault_tree,
+    **{f"with-risks/{variant}": partial(_with_risks, variant) for variant in _AT_RISK},
 }
 KINDS = tuple(dict.fromkeys(variant.partition("/")[0] for variant in VARIANTS))

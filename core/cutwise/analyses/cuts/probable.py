@@ -9,7 +9,7 @@ from itertools import accumulate
 import attrs
 
 from cutwise import clock
-from cutwise.analyses.constant import constant_state
+from cutwise.analyses.constant import constant_state, independence_notes
 from cutwise.analyses.cuts.listing import SetsResult, list_sets, size_then_names, summarize
 from cutwise.analyses.cuts.streams import TIME_NOTE, Request, SetStream, checked_set
 from cutwise.errors import TimeUp
@@ -36,7 +36,7 @@ def most_probable(request: Request, top: int) -> SetsResult:
             search.keep(search.result.sets or ())
     except TimeUp:
         search.result = attrs.evolve(search.result, complete=False, notes=(TIME_NOTE,))
-    best, notes = search.trim(), search.result.notes
+    best, notes = search.trim(), (*search.result.notes, *independence_notes(request.system))
     return attrs.evolve(
         search.result,
         notes=notes if search.result.complete else (*notes, NOT_LIKELIEST),

@@ -7,12 +7,12 @@ from contextlib import contextmanager, suppress
 import attrs
 
 from cutwise import clock
-from cutwise.analyses.constant import check_coherent, constant_note
+from cutwise.analyses.constant import check_coherent, constant_note, independence_notes
 from cutwise.analyses.inspection.cost import Cost, exact_cost, expected_cost, restarting
 from cutwise.analyses.inspection.plan import Plan
 from cutwise.analyses.inspection.planning import build_plan, plan_policy
 from cutwise.analyses.inspection.walk import Node, Outcome, Walker
-from cutwise.errors import Declined, InputError, TimeUp, brief, located, unknown
+from cutwise.errors import Declined, InputError, TimeUp
 from cutwise.extension.algorithm import Problem
 from cutwise.extension.config import ConfigSource
 from cutwise.extension.options import describe
@@ -21,7 +21,7 @@ from cutwise.extension.selection import Selector
 from cutwise.extension.strategy import InspectionStrategy, Policy
 from cutwise.loading.load import Model, as_system
 from cutwise.result import NOT_JSON, Result
-from cutwise.systems.base import System, with_components
+from cutwise.systems.base import System, checked_states, with_components
 from cutwise.systems.supply import plain
 from cutwise.systems.values import as_table
 from cutwise.systems.voting import KOutOfN
@@ -83,6 +83,7 @@ def inspect(
             return InspectionResult(None, None, False, None, False, None, notes=(note,))
         if result.expected_cost is not None and not result.optimal:
             result = run.with_lower_bound(result)
+    result = attrs.evolve(result, notes=(*result.notes, *independence_notes(system)))
     if plan and steps is None:
         note = "The time limit passed before the plan was written out."
         return attrs.evolve(result, notes=(*result.notes, note))
@@ -218,12 +219,7 @@ def _check(system: System, known: Mapping[str, bool]) -> None:
                 f"component {name!r} has no test cost. Give it a cost in the model, or set a "
                 "default with --cost."
             )
-    with located("known"):
-        for name, works in known.items():
-            if name not in system.components:
-                raise unknown("component", name, system.components)
-            if works not in (True, False):
-                raise InputError(f"{name!r} must map to True or False, not {brief(works)}")
+    checked_states(system, known)
 
 
 def _remainder(system: System, known: Mapping[str, bool]) -> tuple[System, Mapping[str, bool]]:

@@ -16,6 +16,7 @@ from cutwise.extension.selection import Selector
 from cutwise.systems.base import Side, System
 from cutwise.systems.listed import CutSets
 from cutwise.systems.network import Network
+from cutwise.systems.risks import bare
 from cutwise.systems.voting import KOutOfN
 
 MOST_CUTS = 5000
@@ -36,7 +37,7 @@ def chances_in_cuts(
             for name, part in system.components.items()
         }
     if not system.coherent or (
-        isinstance(system, Network) and len(system.components) > _MOST_LINKS
+        isinstance(bare(system), Network) and len(system.components) > _MOST_LINKS
     ):
         return None
     with suppress(TimeUp, Declined), clock.allowance(_WORK), clock.limit(3 * _WORK):

@@ -7,7 +7,12 @@ from contextlib import suppress
 import attrs
 
 from cutwise import clock
-from cutwise.analyses.constant import check_coherent, constant_note, constant_state
+from cutwise.analyses.constant import (
+    check_coherent,
+    constant_note,
+    constant_state,
+    independence_notes,
+)
 from cutwise.analyses.reliability import exposure
 from cutwise.analyses.reliability.bracket import bracket
 from cutwise.analyses.reliability.cut_importance import chances_in_cuts
@@ -23,6 +28,7 @@ from cutwise.extension.registry import Registry
 from cutwise.extension.selection import Selector, Using
 from cutwise.loading.load import Model, as_system
 from cutwise.systems.base import System, with_components
+from cutwise.systems.risks import bare
 from cutwise.systems.supply import plain
 from cutwise.systems.values import as_number
 
@@ -54,19 +60,20 @@ def reliability(
         raise InputError(f"--tolerance is a share of the answer, so {tolerance} is too large")
     if importance or per_node or all_pairs:
         _ = [part.p for part in system.components.values()]  # an error for intervals
-    supplied = exposure.with_sources(system) if per_node else None
-    paired = exposure.pairable(system) if all_pairs else None
+    supplied = exposure.with_sources(bare(system)) if per_node else None
+    paired = exposure.pairable(bare(system)) if all_pairs else None
     named = selector.named(ReliabilityEvaluator, "reliability", using)
     survey = exposure.Survey(selector, named, tolerance)
     with clock.limit(time_limit):
         with clock.share(1 / (3 if per_node or all_pairs else 1)):
             result = _whole(plain(system), importance, tolerance, named, selector)
-        result = attrs.evolve(result, steady=is_steady(system))
+        notes = (*result.notes, *independence_notes(system))
+        result = attrs.evolve(result, steady=is_steady(system), notes=notes)
         if is_repairable(system) and system.coherent and result.enclosure:
             result = _with_outages(plain(system), result, tolerance, named, selector)
         try:
             if supplied:
-                nodes = survey.per_node(supplied)
+                nodes = survey.per_node(system)
                 total = exposure.expected_cut_off(supplied, nodes)
                 result = attrs.evolve(
                     result,
@@ -75,7 +82,7 @@ def reliability(
                     expected_cut_off_error=total.error,
                 )
             if paired:
-                result = _with_pairs(result, survey.all_pairs(paired))
+                result = _with_pairs(result, survey.all_pairs(system))
         except TimeUp:
             note = "The time limit passed before every node had an answer."
             result = attrs.evolve(result, notes=(*result.notes, note))

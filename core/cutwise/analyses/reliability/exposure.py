@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from contextlib import suppress
+from typing import cast
 
 import attrs
 
@@ -15,7 +16,8 @@ from cutwise.extension.selection import Selector
 from cutwise.systems.base import System
 from cutwise.systems.connectivity import Rooted, TwoTerminal
 from cutwise.systems.network import Network
-from cutwise.systems.supply import network_of, one_source
+from cutwise.systems.risks import WithRisks, bare
+from cutwise.systems.supply import network_of, plain
 
 MOST_PAIRED = 2000  # nodes; the answer alone has four million entries
 _REACHED = Evaluation(1.0, 0.0, enclosure=(0.0, 0.0))
@@ -83,13 +85,13 @@ class Survey:
     named: ReliabilityEvaluator | None
     tolerance: float | None
 
-    def per_node(self, system: TwoTerminal | Rooted) -> dict[str, Exposure]:
+    def per_node(self, whole: System) -> dict[str, Exposure]:
         """Worst first."""
-        plain = one_source(system)
-        problem = Problem(plain, goal="per-node", tolerance=self.tolerance)
+        system, simple = with_sources(bare(whole)), plain(whole)
+        problem = Problem(simple, goal="per-node", tolerance=self.tolerance)
 
         def run(evaluator: ReliabilityEvaluator) -> Mapping[str, Evaluation]:
-            return self._together(evaluator, plain) or self._one_by_one(plain, system.nodes)
+            return self._together(evaluator, simple) or self._one_by_one(simple, system.nodes)
 
         found = self.selector.run(ReliabilityEvaluator, problem, self.named, run)[1]
         nodes = {}
@@ -101,16 +103,18 @@ class Survey:
             nodes[node] = Exposure(float(one.unreliability), one.enclosure, one.confidence)
         return dict(sorted(nodes.items(), key=lambda pair: -pair[1].unreliability))
 
-    def all_pairs(self, system: Network) -> dict[str, dict[str, Exposure]]:
-        pairs = {}
+    def all_pairs(self, whole: System) -> dict[str, dict[str, Exposure]]:
+        system, pairs = pairable(bare(whole)), {}
         for done, source in enumerate(system.nodes):
             with clock.share(min(1, 3 / (len(system.nodes) - done))):
-                pairs[source] = self.per_node(Rooted(**network_of(system), source=source))
+                pairs[source] = self.per_node(
+                    _under(whole, Rooted(**network_of(system), source=source))
+                )
             del pairs[source][source]
         return pairs
 
     def _together(
-        self, evaluator: ReliabilityEvaluator, system: Network
+        self, evaluator: ReliabilityEvaluator, system: System
     ) -> Mapping[str, Evaluation]:
         best: Mapping[str, Evaluation] = {}
         tolerance = TOLERANCE if self.tolerance is None else self.tolerance
@@ -119,13 +123,17 @@ class Survey:
                 clock.checkpoint()
         return {node: checked(found, evaluator.name) for node, found in best.items()}
 
-    def _one_by_one(self, system: Network, nodes: tuple[str, ...]) -> Mapping[str, Evaluation]:
-        source, found = system.terminals[0], {}
-        q = system.components[source].q if source in system.failing_nodes else 0.0
-        found[source] = Evaluation(1 - q, q, enclosure=(q, q))
+    def _one_by_one(self, whole: System, nodes: tuple[str, ...]) -> Mapping[str, Evaluation]:
+        system = cast(Network, bare(whole))
+        source, q = system.terminals[0], 0.0
+        if source in system.failing_nodes:
+            risks = whole.risks if isinstance(whole, WithRisks) else {}
+            for name in (source, *(risk for risk in risks if source in risks[risk])):
+                q += (1 - q) * whole.components[name].q
+        found = {source: Evaluation(1 - q, q, enclosure=(q, q))}
         targets = [node for node in nodes if node != source and node in system.nodes]
         for done, node in enumerate(targets):
-            pair = TwoTerminal(**network_of(system), source=source, target=node)
+            pair = _under(whole, TwoTerminal(**network_of(system), source=source, target=node))
             if pair.works(()) or not pair.works(pair.components):
                 found[node] = _REACHED if pair.works(()) else _CUT_OFF
                 continue
@@ -136,3 +144,8 @@ class Survey:
                 raise TimeUp("the time limit passed")
             found[node] = outcome.found[0]
         return found
+
+
+def _under(whole: System, network: Network) -> System:
+    """The network, under the risks of the whole if it has any."""
+    return whole.over(network) if isinstance(whole, WithRisks) else network

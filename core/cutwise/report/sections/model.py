@@ -3,14 +3,18 @@
 from cutwise.analyses.summary import Summary
 from cutwise.errors import listing, members
 from cutwise.report.figures import count
+from cutwise.report.sections.parts import abridged
 from cutwise.report.terminal import View, heading, indented, notes, table
 from cutwise.systems.base import System
 from cutwise.systems.connectivity import Supplied, TwoTerminal
 from cutwise.systems.network import Network
+from cutwise.systems.risks import WithRisks
 from cutwise.systems.voting import KOutOfN
 
 
 def subject(system: System) -> str:
+    if isinstance(system, WithRisks):
+        return f"{subject(system.base)}, with {count(len(system.risks), 'shared risk')}"
     text = f"{system.kind} system of {count(len(system.components), 'component')}"
     if isinstance(system, Network):
         text = f"{'directed' if system.directed else 'undirected'} {text}"
@@ -41,6 +45,9 @@ def view(result: Summary) -> View:
             "islands": f"{len(apart) + 1:,}; apart are {listing(apart, 4)}" if apart else "1",
         }
     lines: View = [heading(subject(result.system), result.reader), table(("", ""), facts.items())]
+    if result.risks:
+        rows = [(name, listing(sorted(fails), 6)) for name, fails in result.risks.items()]
+        lines += abridged("Shared risks", ("risk", "takes down"), rows, "--json")
     if result.notes or result.warnings:
         lines += ["", heading("How it was read"), *map(indented, result.notes)]
     return lines + notes(result.warnings)

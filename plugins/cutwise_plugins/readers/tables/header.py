@@ -16,6 +16,7 @@ TEXT = ("from", "to", "name", "after", "direction", "group", "needed", "risks")
 _CHANCES = ("p", "q", "low", "high", "mtbf", "mttr", "rate")
 _DIRECTIONS = {"directed": True, "oneway": True, "undirected": False, "twoway": False}
 _DIRECTIONS |= dict.fromkeys(("mutual", "both", "bidirectional"), False)
+_RATINGS = {"", "yes", "no", "y", "n", "none", "low", "medium", "high", "very high", "critical"}
 _TITLE_ROWS = 30
 
 
@@ -57,9 +58,13 @@ def find_header(rows: Iterator[Row], wishes: Wishes) -> tuple[list[Title], list[
         titles = [parse_title(str(cell)) for cell in cells]
         roles = _roles(titles, wishes)
         sites = "site" in roles and len(set(roles) - {None}) > 1  # alone, it may be a title
-        if {"from", "to"} <= set(roles) or "name" in roles or sites:
+        if {"from", "to"} <= set(roles) or "name" in roles or sites or _lists_risks(roles):
             return titles, roles
     return None
+
+
+def _lists_risks(roles: list[str | None]) -> bool:
+    return "risks" in roles and not set(_CHANCES).isdisjoint(roles)
 
 
 def _roles(titles: list[Title], wishes: Wishes) -> list[str | None]:
@@ -67,7 +72,8 @@ def _roles(titles: list[Title], wishes: Wishes) -> list[str | None]:
     for place, word in enumerate(words):
         if word.endswith("1") and f"{word[:-1]}0" in words and roles[place] == "from":
             roles[place] = "to"  # counted from zero
-        if word in ("probability", "prob") and wishes.kind == "fault-tree":
+        of_risks = "risks" in roles and {"from", "name", "site"}.isdisjoint(roles)
+        if word in ("probability", "prob") and (wishes.kind == "fault-tree" or of_risks):
             roles[place] = "q"
     chosen = {}
     for role, text in wishes.columns.items():
@@ -85,7 +91,7 @@ def place_columns(
     """Also takes a row of units off the top of `body`."""
     header, edges = Header(titles), {"from", "to"} <= set(roles)
     if not edges and "name" not in roles:
-        roles[roles.index("site")] = "name"
+        roles[roles.index("site" if "site" in roles else "risks")] = "name"
     unused = {"site", "weight", "group", "needed", "demand", "x", "y"}
     if not edges:
         unused = {"site", "from", "to", "direction"} | (set() if "rate" in roles else {"length"})
@@ -119,6 +125,10 @@ def place_columns(
         cells = [header.cell("direction", cells) for _, cells in body]
         if all(is_one_way(cell) is None for cell in cells):  # a type of cable, say
             del header.places["direction"]
+    if "risks" in header.places and "risks" not in wishes.columns:
+        words = {str(header.cell("risks", cells)).casefold() for _, cells in body}
+        if words <= _RATINGS:
+            del header.places["risks"]
     _announce(header, wishes)
     return header
 
