@@ -23,6 +23,7 @@ from cutwise_plugins.engines.diagrams.circuits import (
     simplified,
 )
 from cutwise_plugins.engines.diagrams.orders import candidates
+from cutwise_plugins.engines.risks import has_structure
 
 ACCEPTS = "fault trees, listed sets, voting systems and combinations"
 _BYTES_PER_NODE = 40
@@ -42,7 +43,7 @@ class Diagram(NamedTuple):
 
 
 def declines(system: cutwise.System) -> str | None:
-    return None if isinstance(system, KINDS) else f"it takes {ACCEPTS}"
+    return None if has_structure(system, KINDS) else f"it takes {ACCEPTS}"
 
 
 def build(

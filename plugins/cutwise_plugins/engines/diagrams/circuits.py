@@ -5,9 +5,10 @@ from collections.abc import Iterable, Mapping
 
 import cutwise
 from cutwise import Side
+from cutwise_plugins.engines.risks import risks_by_member
 
 NEVER, ALWAYS = -2, -1
-KINDS = (cutwise.FaultTree, cutwise.Listed, cutwise.Combination, cutwise.Voting)
+KINDS = cutwise.FaultTree | cutwise.Listed | cutwise.Combination | cutwise.Voting
 _MOST_GATES = 500_000
 _MOST_SETS = 50_000
 NOT = 0
@@ -56,6 +57,12 @@ class Circuit:
         return self.gate(k if side == self._side else len(wires) - k + 1, wires)
 
     def _add(self, system: cutwise.System) -> int:
+        if isinstance(system, cutwise.WithRisks):
+            own = dict(self._wire)
+            for name, risks in risks_by_member(system).items():
+                self._wire[name] = self._on(Side.CUTS, 1, map(own.__getitem__, (name, *risks)))
+            top, self._wire = self._add(system.base), own
+            return top
         if isinstance(system, cutwise.FaultTree):
             wires = {name: self._wire[name] for name in system.components}
             wires |= {

@@ -8,15 +8,17 @@ import numpy as np
 
 import cutwise
 from cutwise import Evaluation, Problem
+from cutwise_plugins.engines.risks import has_structure, structure_of
 from cutwise_plugins.evaluators.elimination.passes import Pass, tighten
 from cutwise_plugins.evaluators.elimination.programme import Programme
 from cutwise_plugins.evaluators.elimination.tables import FAILS, NEEDED, WORKS
 
 _NEGLIGIBLE = 1e-4  # of the most exposed node; safer ones get its absolute accuracy
+Network = cutwise.Connectivity | cutwise.WithRisks
 
 
 @attrs.frozen
-class Elimination(cutwise.ReliabilityEvaluator[cutwise.Connectivity]):
+class Elimination(cutwise.ReliabilityEvaluator[Network]):
     """Eliminates nodes by least fill, joining tables of how the rest are linked.
 
     Pairs of states less likely than a threshold are skipped, and their total widens the enclosure.
@@ -26,23 +28,28 @@ class Elimination(cutwise.ReliabilityEvaluator[cutwise.Connectivity]):
 
     name = "elimination"
     rank = 15
-    accepts = "two-terminal, rooted, k-terminal and all-terminal networks"
+    accepts = "two-terminal, rooted, k-terminal and all-terminal networks, with any risks"
     reference = "Bodlaender and Wolle (2004); Dechter (1999)"
     work: float = attrs.field(default=2e9, validator=attrs.validators.gt(0))
     memory: int = attrs.field(default=900, validator=attrs.validators.gt(0))
 
-    def is_exact(self, problem: Problem[cutwise.Connectivity]) -> bool:
+    def declines(self, problem: Problem[Network]) -> str | None:
+        return (
+            None
+            if has_structure(problem.system, cutwise.Connectivity)
+            else f"it takes {self.accepts}"
+        )
+
+    def is_exact(self, problem: Problem[Network]) -> bool:
         return False
 
-    def rank_for(self, problem: Problem[cutwise.Connectivity]) -> int | None:
+    def rank_for(self, problem: Problem[Network]) -> int | None:
         return 5 if problem.goal == "per-node" or problem.tolerance else self.rank
 
-    def evaluate(self, system: cutwise.Connectivity, importance: bool) -> Evaluation:
+    def evaluate(self, system: Network, importance: bool) -> Evaluation:
         return deque(self.enclose(system, importance, 1e-6), maxlen=1)[0]
 
-    def enclose(
-        self, system: cutwise.Connectivity, importance: bool, tolerance: float
-    ) -> Iterator[Evaluation]:
+    def enclose(self, system: Network, importance: bool, tolerance: float) -> Iterator[Evaluation]:
         programme = Programme(system, "importance" if importance else "solve")
         whole, steps = programme.whole, [programme.whole, *programme.answers.values()]
 
@@ -53,14 +60,13 @@ class Elimination(cutwise.ReliabilityEvaluator[cutwise.Connectivity]):
             evaluation = _evaluation(found, whole)
             yield _with_importance(evaluation, programme, found) if importance else evaluation
 
-    def per_node(
-        self, system: cutwise.Connectivity, tolerance: float
-    ) -> Iterator[dict[str, Evaluation]]:
+    def per_node(self, system: Network, tolerance: float) -> Iterator[dict[str, Evaluation]]:
         programme = Programme(system, "per-node")
         steps = list(programme.answers.values())
         lonely = Evaluation(0.0, 1.0, enclosure=(1.0, 1.0))
-        rest = dict.fromkeys(system.nodes, lonely)
-        rest[system.terminals[0]] = Evaluation(1.0, 0.0, enclosure=(0.0, 0.0))
+        network = structure_of(system, cutwise.Connectivity)
+        rest = dict.fromkeys(network.nodes, lonely)
+        rest[network.terminals[0]] = Evaluation(1.0, 0.0, enclosure=(0.0, 0.0))
 
         def shortfall(found: Pass) -> tuple[float, float]:
             low, skipped = found.low[steps], found.skipped[steps]

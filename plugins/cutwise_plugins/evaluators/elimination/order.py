@@ -1,7 +1,7 @@
 """The order in which tables are joined: a binary tree over the links, by least-fill elimination."""
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import cutwise
@@ -19,14 +19,14 @@ class JoinTree(NamedTuple):
         return self.links + len(self.pairs) - 1
 
 
-def join_tree(size: int, ends: Sequence[tuple[int, int]]) -> JoinTree:
+def join_tree(size: int, ends: Sequence[tuple[int, int]], first: Iterable[int]) -> JoinTree:
     """Each vertex in turn joins the tables that hold it, and passes the result on."""
     near: list[set[int]] = [set() for _ in range(size)]
     for tail, head in ends:
         if tail != GROUND and head != GROUND:
             near[tail].add(head)
             near[head].add(tail)
-    order = _eliminate(near)
+    order = _eliminate(near, first)
     turn = [0] * size + [size]  # the last entry is GROUND's, whose turn never comes
     for position, vertex in enumerate(order):
         turn[vertex] = position
@@ -51,7 +51,7 @@ def join_tree(size: int, ends: Sequence[tuple[int, int]]) -> JoinTree:
     return JoinTree(len(ends), pairs)
 
 
-def _eliminate(near: list[set[int]]) -> list[int]:
+def _eliminate(near: list[set[int]], first: Iterable[int]) -> list[int]:
     """The order. Each vertex is left with the neighbours that it had at its turn."""
     gone, order = [False] * len(near), list[int]()
 
@@ -64,6 +64,8 @@ def _eliminate(near: list[set[int]]) -> list[int]:
             near[other].remove(other)
             near[other].remove(vertex)
 
+    for vertex in first:
+        remove(vertex)
     # Trees and chains are most of a sparse network, and need no scores.
     for most in (1, 2):
         pending = list(range(len(near)))

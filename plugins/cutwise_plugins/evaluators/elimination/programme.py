@@ -11,34 +11,27 @@ from collections.abc import Iterable
 import numpy as np
 
 import cutwise
-from cutwise_plugins.engines.graphs.search_tree import (
-    blocks_between,
-    numbered_ends,
-    numbered_terminals,
-)
+from cutwise_plugins.engines.risks import structure_of
+from cutwise_plugins.evaluators.elimination.layout import Layout
 from cutwise_plugins.evaluators.elimination.order import join_tree
 from cutwise_plugins.evaluators.elimination.tables import (
     ABSENT,
     AS_IS,
     FAILS,
-    GROUND,
     NEEDED,
     WORKS,
-    Graph,
 )
 
-_MOST_NEEDS = 8
-_LEAST_GUIDE = 1e-30  # importance asks what if a node fails, even one that never does
 _NOTHING = 0  # the step whose table holds no link
 
 
 class Programme:
     """`whole` is the step that answers for the system, and `answers` has those for the rest."""
 
-    def __init__(self, system: cutwise.Connectivity, goal: str) -> None:
-        self._system = system
-        self._lay_out(per_node=goal == "per-node")
-        self._tree = join_tree(len(system.nodes), self._ends)
+    def __init__(self, system: cutwise.System, goal: str) -> None:
+        layout = self._layout = Layout(system, per_node=goal == "per-node")
+        self.graph, self._ends = layout.graph, layout.ends
+        self._tree = join_tree(layout.gates.stop, layout.ends, first=layout.gates)
         self._lines = [(ABSENT, ABSENT, _NOTHING, len(self._ends), AS_IS)]
         self._inside: dict[int, int] = {}  # by part of the tree, the step of its table
         self._ascend(keep=goal != "solve")
@@ -47,49 +40,12 @@ class Programme:
         self.answers: dict[tuple[str, int], int] = {}
         """By name and premise."""
         if goal == "importance":
-            fallible = [v for v, node in enumerate(system.nodes) if node in system.failing_nodes]
-            self._descend(fallible, (WORKS, FAILS), ask_links=True)
+            self._descend(layout.fallible, (WORKS, FAILS), ask_links=True)
         elif goal == "per-node":
-            self._descend(range(len(system.nodes)), (NEEDED,), ask_links=False)
+            nodes = structure_of(system, cutwise.Connectivity).nodes
+            self._descend(range(len(nodes)), (NEEDED,), ask_links=False)
         cutwise.spend(1e-5 * len(self._lines))
         self.lines = np.array(self._lines, np.int64)
-
-    def _lay_out(self, per_node: bool) -> None:
-        system, size = self._system, len(self._system.nodes)
-        ends, terminals = numbered_ends(system), numbered_terminals(system)
-        if per_node:
-            edges = [edge for edge, (tail, head) in enumerate(ends) if tail != head]
-        else:
-            edges = [e for block in blocks_between(size, ends, terminals) for e in block.edges]
-        self._ends = [ends[edge] for edge in edges]
-        self._names = [system.edges[edge].name for edge in edges] if system.edges_fail else []
-        source = terminals[0]
-        if system.terminals[0] in system.failing_nodes:
-            self._ends += [(GROUND, source), (source, GROUND)]
-        else:
-            self._ends = [
-                (GROUND if tail == source else tail, GROUND if head == source else head)
-                for tail, head in self._ends
-            ]
-        tail, head = np.array([*self._ends, (GROUND, GROUND)], np.int64).T.copy()
-        link_p, link_q = np.ones(len(tail)), np.zeros(len(tail))
-        links = [system.components[name] for name in self._names]
-        link_p[: len(links)], link_q[: len(links)] = [c.p for c in links], [c.q for c in links]
-        p, q, guide = np.ones(size), np.zeros(size), np.zeros(size)
-        for vertex, node in enumerate(system.nodes):
-            if node in system.failing_nodes:
-                p[vertex], q[vertex] = system.components[node].p, system.components[node].q
-                guide[vertex] = max(q[vertex], _LEAST_GUIDE)
-        terminal = np.zeros(size, bool)
-        terminal[terminals] = not per_node
-        degree = np.bincount(
-            np.concatenate([tail[tail != GROUND], head[head != GROUND]]), None, size
-        )
-        signals = 0 if not system.directed else 2 if system.mutual and not per_node else 1
-        needs = min(_MOST_NEEDS, max(1, int(terminal.sum())))
-        self.graph = Graph(
-            tail, head, link_p, link_q, degree, terminal, p, q, guide, signals, needs
-        )
 
     def _add(
         self, left: int, right: int, above: int, subject: int = ABSENT, premise: int = AS_IS
@@ -134,7 +90,9 @@ class Programme:
             for premise in premises:
                 for vertex in asked.get(part, ()):
                     step = self._add(outside, inside[part], outside, vertex, premise)
-                    self.answers[self._system.nodes[vertex], premise] = step
-                if ask_links and part < len(self._names):
+                    self.answers[self._layout.vertices[vertex], premise] = step
+                if ask_links and part < len(self._layout.links):
                     link = self._add(ABSENT, ABSENT, outside, part, premise)
-                    self.answers[self._names[part], premise] = self._add(outside, link, outside)
+                    self.answers[self._layout.links[part], premise] = self._add(
+                        outside, link, outside
+                    )

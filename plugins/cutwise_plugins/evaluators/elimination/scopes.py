@@ -43,7 +43,7 @@ def write_link(graph: Graph, store: Store, link: int, premise: int, start: int) 
     first, stride, size = start + 2 * width, stride_of(graph, width), 0
     for down in range(1 << width):
         for linked, weight in ((True, 0.0 if down else p), (False, 1.0 if down else q)):
-            if weight == 0 or down & ~fallible:
+            if weight == 0 or down & ~fallible or (graph.tie[link] and down in (1, 2)):
                 continue
             state = first + size * stride
             for cell in range(state, state + stride):

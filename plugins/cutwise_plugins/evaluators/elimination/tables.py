@@ -24,6 +24,7 @@ class Graph(NamedTuple):
     head: Array
     link_p: Array
     link_q: Array
+    tie: Array  # it connects nothing, but makes its ends fail together
     degree: Array  # by vertex
     terminal: Array
     p: Array
