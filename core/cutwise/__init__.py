@@ -32,7 +32,15 @@ from cutwise.extension.evaluator import Evaluation, ReliabilityEvaluator
 from cutwise.extension.generator import ModelGenerator
 from cutwise.extension.hooks import hookimpl
 from cutwise.extension.inventory import plugins
-from cutwise.extension.optimizer import ClutterOptimizer, Offer, Packing, Pricer, Weights, weigh
+from cutwise.extension.optimizer import (
+    ClutterOptimizer,
+    GroupPricer,
+    Offer,
+    Packing,
+    Pricer,
+    Weights,
+    weigh,
+)
 from cutwise.extension.reader import ModelReader
 from cutwise.extension.registry import Registry
 from cutwise.extension.selection import select
@@ -83,6 +91,7 @@ __all__ = [
     "Evaluation",
     "FaultTree",
     "FixedOrder",
+    "GroupPricer",
     "Hamiltonian",
     "InputError",
     "InspectionResult",

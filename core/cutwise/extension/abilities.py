@@ -23,6 +23,8 @@ def _missing_method(algorithm: Algorithm, problem: Problem) -> str | None:
         if not defines(algorithm, "count"):
             return f"it does not list {problem.side}"
         return None if problem.goal == "count" else "it only counts; add --count"
+    if problem.goal in ("groups", "states"):
+        return None if defines(algorithm, "group_pricer") else "it does not price joint limits"
     needed = {
         "optimizer": ("lightest", "pricer"),
         "strategy": ("policy",),

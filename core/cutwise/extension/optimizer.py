@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import attrs
 
-from cutwise.extension.algorithm import Algorithm, S
+from cutwise.extension.algorithm import Algorithm, Problem, S
 from cutwise.systems.base import Side
 
 Weights = Mapping[str, float]
@@ -24,6 +24,7 @@ class Offer:
 
 
 Pricer = Callable[[Weights], Iterable[Offer]]
+GroupPricer = Callable[[Mapping[frozenset[str], float]], Iterable[Offer]]
 
 
 @attrs.frozen
@@ -69,6 +70,25 @@ class ClutterOptimizer(Algorithm[S]):
     def pack(self, system: S, side: Side, capacities: Weights) -> Packing | None:
         """Solve the fractional packing directly, or return None to leave it to the core."""
         return None
+
+    def group_pricer(self, problem: Problem[S]) -> GroupPricer:
+        """For bounds under joint limits: a function from the costs of groups to offers of states.
+
+        A state is a set of failed components, and costs what the groups within it cost. It must
+        bring the system down if the side is CUTS, and leave it up if PATHS. With the goal "states"
+        costs may be negative. With "groups" they are not, and only cuts that cost under 1 matter.
+        Offers are as for `pricer`. A floor of 0 counts as proved only in the last one.
+        """
+        raise NotImplementedError
+
+    def guess(
+        self, system: S, limit: Callable[[frozenset[str]], float]
+    ) -> Mapping[frozenset[str], float]:
+        """Costs of groups under which no cut costs less than 1, to steer the first rounds.
+
+        The less their sum times each group's `limit`, the better. The core checks them.
+        """
+        return {}
 
 
 def weigh(members: Iterable[str], weights: Weights) -> float:

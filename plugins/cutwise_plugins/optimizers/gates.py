@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import attrs
 
 import cutwise
-from cutwise import Offer, Side, Weights
+from cutwise import Offer, Problem, Side, Weights
 from cutwise_plugins.engines.pricing import SetModel, heaviest_first, varied
+from cutwise_plugins.engines.pricing.states import StatePricer
 
 Gates = dict[str, tuple[int, tuple[str, ...]]]
 
@@ -25,11 +26,7 @@ class GateModel(cutwise.ClutterOptimizer[cutwise.FaultTree]):
     accepts = "fault trees"
 
     def pricer(self, system: cutwise.FaultTree, side: Side) -> cutwise.Pricer:
-        gates: Gates = {
-            name: (k if side == Side.CUTS else len(inputs) - k + 1, inputs)
-            for name, (k, inputs) in system.gates.items()
-        }
-        exact = list[SetModel]()
+        gates, exact = _seen_from(system, side), list[SetModel]()
 
         def shrunk(members: frozenset[str], weights: Weights) -> frozenset[str]:
             return system.minimize(side, heaviest_first(members, weights))
@@ -42,6 +39,17 @@ class GateModel(cutwise.ClutterOptimizer[cutwise.FaultTree]):
                 yield Offer([shrunk(members, weights) for members in offer.sets], offer.floor)
 
         return price
+
+    def group_pricer(self, problem: Problem[cutwise.FaultTree]) -> cutwise.GroupPricer:
+        system, side = problem.system, problem.side
+        return StatePricer(system, side, _model(system, _seen_from(system, side)))
+
+
+def _seen_from(system: cutwise.FaultTree, side: Side) -> Gates:
+    return {
+        name: (k if side == Side.CUTS else len(inputs) - k + 1, inputs)
+        for name, (k, inputs) in system.gates.items()
+    }
 
 
 def _upward(gates: Gates, top: str, weights: Weights) -> frozenset[str]:

@@ -8,6 +8,7 @@ import numpy as np
 import cutwise
 from cutwise import Offer, Problem, Side, Weights
 from cutwise_plugins.engines.pricing import SetModel, heaviest_first, varied, with_floor
+from cutwise_plugins.engines.pricing.states import StatePricer
 
 _MOST_CELLS = 10**8
 
@@ -34,13 +35,19 @@ class Knapsack(cutwise.ClutterOptimizer[cutwise.Voting]):
             if quota * len(votes) <= _MOST_CELLS:
                 yield with_floor(varied(lambda w: _programme(votes, quota, w), weights, 4), weights)
             else:
-                sets = SetModel(votes)
-                sets.model.add(
-                    sum(votes[name] * flag for name, flag in sets.chosen.items()) >= quota
-                )
-                yield from sets.solve(weights)
+                yield from _model(votes, quota).solve(weights)
 
         return price
+
+    def group_pricer(self, problem: Problem[cutwise.Voting]) -> cutwise.GroupPricer:
+        system, side = problem.system, problem.side
+        return StatePricer(system, side, _model(system.votes, system.quota_for(side)))
+
+
+def _model(votes: dict[str, int], quota: int) -> SetModel:
+    sets = SetModel(votes)
+    sets.model.add(sum(votes[name] * flag for name, flag in sets.chosen.items()) >= quota)
+    return sets
 
 
 def _greedy(votes: dict[str, int], quota: int, weights: Weights) -> set[str]:

@@ -1,12 +1,14 @@
 """Pieces that optimizers share when they price columns."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import cutwise
-from cutwise import Offer, Weights
+from cutwise import Offer, Side, Weights
 
 _UNITS = 2**36
+_FINE_UNITS = 2**52  # for all the terms together, since costs of both signs cancel
 
 
 def heaviest_first(names: Iterable[str], weights: Weights) -> list[str]:
@@ -62,20 +64,42 @@ class SetModel:
 
         Weights are rounded down to integers, so the solver's bound is a true floor.
         """
-        unit = (max(weights[name] for name in self.chosen) or 1.0) / _UNITS
+        terms = [(flag, weights[name]) for name, flag in self.chosen.items()]
+        for offer in self._minimize(self.model, terms, _UNITS):
+            yield Offer(offer.sets, max(0.0, offer.floor))
+
+    def solve_groups(self, costs: Mapping[frozenset[str], float], side: Side) -> Iterator[Offer]:
+        """Likewise, where each group costs so much if all of it has failed."""
+        model, terms = self.model.clone(), []
+        failed = {n: flag if side == Side.CUTS else ~flag for n, flag in self.chosen.items()}
+        for group, cost in costs.items():
+            flags = [failed[name] for name in sorted(group)]
+            together = model.new_bool_var("") if len(flags) > 1 else flags[0]
+            if len(flags) > 1 and cost > 0:
+                model.add_bool_or([together, *(~flag for flag in flags)])
+            elif len(flags) > 1:
+                model.add_bool_and(flags).only_enforce_if(together)
+            terms.append((together, cost))
+        if side == Side.PATHS:  # a failure that earns nothing cannot help to keep the system up
+            earning = {name for group, cost in costs.items() if cost < 0 for name in group}
+            model.add_bool_and([flag for name, flag in self.chosen.items() if name not in earning])
+        return self._minimize(model, terms, _FINE_UNITS // max(1, len(terms)))
+
+    def _minimize(self, model: Any, terms: list[tuple[Any, float]], units: int) -> Iterator[Offer]:
+        unit = (max((abs(cost) for _, cost in terms), default=0) or 1.0) / units
         chosen, found = self.chosen, []
 
         class Collector(self._library.CpSolverSolutionCallback):  # type: ignore[name-defined, misc]
             def on_solution_callback(self) -> None:
                 found.append(frozenset(n for n, flag in chosen.items() if self.boolean_value(flag)))
 
-        costs = [int(weights[name] / unit) for name in chosen]
-        self.model.minimize(self._library.LinearExpr.weighted_sum(list(chosen.values()), costs))
+        flags, costs = [flag for flag, _ in terms], [math.floor(cost / unit) for _, cost in terms]
+        model.minimize(self._library.LinearExpr.weighted_sum(flags, costs))
         solver = self._library.CpSolver()
         for key, value in self.parameters.items():
             setattr(solver.parameters, key, value)
-        status = cutwise.solve_sat(solver, self.model, Collector())
-        yield Offer(found, max(0.0, solver.best_objective_bound * unit) if found else 0.0)
+        status = cutwise.solve_sat(solver, model, Collector())
+        yield Offer(found, solver.best_objective_bound * unit if found else -math.inf)
         if status != self._library.OPTIMAL:
             cutwise.spend(1e-9)
             raise RuntimeError(f"CP-SAT ended with {solver.status_name(status)}")

@@ -17,7 +17,7 @@ from cutwise_plugins.enumerators.path_branching.reduced import reduce
 from cutwise_plugins.enumerators.path_branching.walks import NONE, Marks
 
 _LARGE = 150  # components; below that, searches on bitsets are quicker
-_SMALL_ORDER = 8
+_SMALL_ORDER = 16
 _SLACK = 1e-9
 Choice = Sequence[list[str]]
 

@@ -3,8 +3,10 @@
 import attrs
 
 import cutwise
-from cutwise import Side
+from cutwise import Problem, Side
 from cutwise_plugins.engines.clutters import known_sets
+from cutwise_plugins.engines.pricing import SetModel
+from cutwise_plugins.engines.pricing.states import StatePricer
 from cutwise_plugins.optimizers.hitting_set.search import ImplicitHitting
 
 
@@ -23,6 +25,20 @@ class HittingSet(cutwise.ClutterOptimizer):
 
     def pricer(self, system: cutwise.System, side: Side) -> cutwise.Pricer:
         return ImplicitHitting(system, side, known_sets(system, side.opposite))
+
+    def group_pricer(self, problem: Problem) -> cutwise.GroupPricer:
+        system, side, model = problem.system, problem.side, SetModel(problem.system.components)
+
+        def learn(members: frozenset[str]) -> None:
+            """Several opposite sets that it misses, since a solve costs far more than they do."""
+            rest = sorted(system.components.keys() - members)
+            while system.holds(side.opposite, rest):
+                model.must_meet(found := system.minimize(side.opposite, rest))
+                rest.remove(min(found))
+
+        for members in known_sets(system, side.opposite):
+            model.must_meet(members)
+        return StatePricer(system, side, model, learn)
 
 
 @cutwise.hookimpl
