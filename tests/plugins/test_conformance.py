@@ -46,6 +46,7 @@ KERNELS = (
     "elimination",
     "rare-event",
     "path-branching",
+    "flow-branching",
 )
 
 

@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from cutwise import clock
+from cutwise.analyses.bounds.joint.pricing import joint_problems
 from cutwise.analyses.constant import constant_state
 from cutwise.errors import AlgorithmError, CutwiseError, Declined, InputError, TimeUp, unknown
 from cutwise.extension.abilities import lacks
@@ -27,6 +28,7 @@ from cutwise.testing.families import (
     Truth,
     check_enumerator,
     check_evaluator,
+    check_group_pricer,
     check_optimizer,
     check_strategy,
 )
@@ -109,7 +111,9 @@ def _variants(algorithm: Algorithm, kinds: Iterable[str]) -> list[str]:
         for variant in VARIANTS
         if variant.partition("/")[0] in kinds
         and (algorithm.family == "strategy" or "/vote/free" in variant or "k-out" not in variant)
-        and any(_sides(algorithm, system) for system in _probes(variant))
+        and any(
+            _sides(algorithm, system) or _priced(algorithm, system) for system in _probes(variant)
+        )
     ]
 
 
@@ -132,6 +136,12 @@ def _sides(algorithm: Algorithm, system: System) -> list[Side]:
     return list(dict.fromkeys(taken))
 
 
+def _priced(algorithm: Algorithm, system: System) -> list[Problem]:
+    """The problems under joint limits that it takes."""
+    problems = joint_problems(system) if isinstance(algorithm, ClutterOptimizer) else []
+    return [p for p in problems if not (lacks(algorithm, p) or algorithm.declines(p))]
+
+
 def _run(
     algorithm: Algorithm,
     model: dict[str, Any],
@@ -144,10 +154,14 @@ def _run(
         return False
     try:
         with selector.running(algorithm):
-            if not (sides := _sides(algorithm, system)):
+            sides, priced = _sides(algorithm, system), _priced(algorithm, system)
+            if not (sides or priced):
                 return False
             with clock.untimed():
                 truth = solve(system)
+            if isinstance(algorithm, ClutterOptimizer) and isinstance(truth, BruteForce):
+                for problem in priced:
+                    check_group_pricer(algorithm, problem, truth)
             for side in sides:
                 if isinstance(algorithm, ClutterOptimizer):
                     check_optimizer(algorithm, system, side, truth)

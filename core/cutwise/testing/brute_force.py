@@ -6,13 +6,14 @@ from functools import cache
 from itertools import combinations
 
 from cutwise.systems.base import Side, System
+from cutwise.systems.joint import Joint
 
 Names = frozenset[str]
 
 
 class BruteForce:
     def __init__(self, system: System) -> None:
-        self.parts, self._coherent = system.components, system.coherent
+        self.parts, self._coherent, self._joint = system.components, system.coherent, system.joint
         self.everything = frozenset(self.parts)
         subsets = (c for size in range(len(self.parts) + 1) for c in combinations(self.parts, size))
         self.works = {frozenset(up): system.works(up) for up in subsets}
@@ -38,17 +39,24 @@ class BruteForce:
         failures = (up for up, works in self.works.items() if not works)
         return math.fsum(math.prod(p[n] if n in up else q[n] for n in p) for up in failures)
 
-    def bounds(self) -> tuple[float, float]:
+    def bounds(self, coupling: float = 1.0) -> tuple[float, float]:
         """Hailperin's linear programme, with a variable for the probability of each state."""
         from ortools.linear_solver import pywraplp
 
         solver = pywraplp.Solver.CreateSolver("GLOP")
         rows = {name: solver.Constraint(*part.ranges()[0]) for name, part in self.parts.items()}
+        limits = list(self._joint)
+        for one, other in combinations(self.parts.values(), 2) if coupling < 1 else ():
+            a, b = one.ranges()[1][1], other.ranges()[1][1]
+            most = a * b + coupling * (min(a, b) - a * b)
+            limits.append(Joint(frozenset([one.name, other.name]), (0, most)))
+        together = [(failed, solver.Constraint(*q)) for failed, q in limits]
         total, objective, ends = solver.Constraint(1, 1), solver.Objective(), []
         for up, works in self.works.items():
             mass = solver.NumVar(0, 1, "")
             objective.SetCoefficient(mass, works)
-            for row in (total, *map(rows.__getitem__, up)):
+            held = (row for failed, row in together if failed.isdisjoint(up))
+            for row in (total, *map(rows.__getitem__, up), *held):
                 row.SetCoefficient(mass, 1)
         for maximize in (False, True):
             objective.SetOptimizationDirection(maximize)

@@ -66,6 +66,27 @@ def check_optimizer(optimizer: ClutterOptimizer, system: System, side: Side, tru
         )
 
 
+def check_group_pricer(optimizer: ClutterOptimizer, problem: Problem, truth: BruteForce) -> None:
+    names, rng = list(problem.system.components), random.Random(len(truth.works))
+    wanted = problem.side == Side.PATHS
+    states = [truth.everything - up for up, works in truth.works.items() if works == wanted]
+    price, least = optimizer.group_pricer(problem), -1 if problem.goal == "states" else 0
+    for share in (0.5, 1.5, 3):
+        sizes = rng.choices([1, 2, 2, 3], k=int(share * len(names)))
+        groups = [frozenset(rng.sample(names, min(size, len(names)))) for size in sizes]
+        costs = {group: rng.uniform(least, 0.7) for group in groups}
+        totals = {s: math.fsum(costs[group] for group in costs if group <= s) for s in states}
+        offers, best = list(price(costs)), min(totals.values())
+        offered = [frozenset(state) for offer in offers for state in offer.sets]
+        for state in offered:
+            if state not in totals:
+                raise AlgorithmError(f"{optimizer.name} gave {members(state)} for the wrong side.")
+        cap = 1.0 if problem.goal == "groups" else math.inf
+        found = min([cap, *map(totals.__getitem__, offered)])
+        _expect(optimizer, f"the least cost under {costs}", found, min(best, cap))
+        _expect(optimizer, "its last floor", min(float(offers[-1].floor), cap), min(best, cap))
+
+
 def check_enumerator(
     enumerator: CutsetEnumerator, system: System, side: Side, truth: Truth
 ) -> None:

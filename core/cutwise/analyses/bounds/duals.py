@@ -13,7 +13,7 @@ from cutwise.systems.base import Side, System
 
 _LIGHT = 1 - 1e-6
 _MOST_WORK = 3e6  # components times states, for the search that uses no algorithm
-_SECONDS = 60
+SECONDS = 60
 
 
 class Unchecked(Exception):
@@ -78,7 +78,7 @@ def _light_set(system: System, side: Side, weights: dict[str, float]) -> frozens
 
     problem = Problem(system, side)
     try:
-        with clock.limit(_SECONDS):
+        with clock.limit(SECONDS):
             found = Selector.create(None, {}).run(ClutterOptimizer, problem, None, lightest)[1]
     except (Declined, TimeUp):
         raise Unchecked from None

@@ -2,16 +2,34 @@
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 from cutwise.clock import checkpoint, spend, time_left
 from cutwise.errors import AlgorithmError
 from cutwise.extension.optimizer import Weights
 
 # Presolve would throw away the previous basis, and with it the warm start.
-_SETTINGS = (
+SETTINGS = (
     "use_preprocessing:false use_scaling:false "
     "primal_feasibility_tolerance:1e-10 dual_feasibility_tolerance:1e-10"
 )
+
+
+def glop() -> Any:
+    from ortools.linear_solver import pywraplp
+
+    solver = pywraplp.Solver.CreateSolver("GLOP")
+    solver.Objective().SetMaximization()
+    return solver
+
+
+def optimize(solver: Any, settings: str = SETTINGS) -> None:
+    solver.SetTimeLimit(int(1000 * time_left()) + 2 if time_left() < 1e9 else 0)
+    solver.SetSolverSpecificParametersAsString(settings)
+    if (status := solver.Solve()) != solver.OPTIMAL:
+        checkpoint()
+        raise AlgorithmError(f"GLOP could not solve the master programme (status {status})")
+    spend((solver.NumConstraints() + solver.NumVariables()) * (5e-6 + 1e-7 * solver.iterations()))
 
 
 class Master:
@@ -31,12 +49,9 @@ class Master:
         return members in self._columns
 
     def _restart(self, sets: Iterable[frozenset[str]]) -> None:
-        from ortools.linear_solver import pywraplp
-
-        self._solver = pywraplp.Solver.CreateSolver("GLOP")
-        self._solver.Objective().SetMaximization()
+        self._solver = glop()
         self._rows = {n: self._solver.Constraint(-math.inf, top) for n, top in self._limits.items()}
-        self._columns: dict[frozenset[str], pywraplp.Variable] = {}
+        self._columns: dict[frozenset[str], Any] = {}
         self.add(sets)
 
     def add(self, sets: Iterable[frozenset[str]]) -> None:
@@ -49,19 +64,11 @@ class Master:
 
     def solve(self) -> tuple[list[tuple[frozenset[str], float]], dict[str, float]]:
         """The best packing of the known sets, and the dual weights."""
-        for settings in (_SETTINGS, ""):  # GLOP's defaults rescue a basis that has gone stale
-            if time_left() < 1e9:
-                self._solver.SetTimeLimit(int(1000 * time_left()) + 2)
-            else:
-                self._solver.SetTimeLimit(0)
-            self._solver.SetSolverSpecificParametersAsString(settings)
-            if (status := self._solver.Solve()) == self._solver.OPTIMAL:
-                break
-            checkpoint()
+        try:
+            optimize(self._solver)
+        except AlgorithmError:  # a basis can go stale
             self._restart(list(self._columns))
-        else:
-            raise AlgorithmError(f"GLOP could not solve the master programme (status {status})")
-        spend((len(self._rows) + len(self._columns)) * (5e-6 + 1e-7 * self._solver.iterations()))
+            optimize(self._solver, "")
         amounts = ((members, var.solution_value()) for members, var in self._columns.items())
         packing = [(members, amount * self._scale) for members, amount in amounts if amount > 0]
         return packing, {name: max(0.0, row.dual_value()) for name, row in self._rows.items()}

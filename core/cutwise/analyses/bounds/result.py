@@ -6,6 +6,8 @@ import attrs
 
 from cutwise.result import NOT_JSON, Pair, Result
 
+STOPPED = "Stopped early. The bounds hold, but may not be the best possible."
+
 
 @attrs.frozen
 class Scenario:
@@ -13,6 +15,44 @@ class Scenario:
 
     probability: float
     failed: tuple[str, ...]
+
+
+@attrs.frozen
+class Term:
+    """A weight that counts in every state where all these components have failed."""
+
+    failed: tuple[str, ...]
+    weight: float
+
+
+@attrs.frozen
+class Binding:
+    """If these never failed together, the guarantee would improve by at least `gain`."""
+
+    failed: tuple[str, ...]
+    limit: float
+    gain: float
+
+
+@attrs.frozen
+class Guarantee:
+    """The greatest unreliability at one coupling. It may be too high by `gap`."""
+
+    coupling: float
+    unreliability: float
+    gap: float
+
+
+@attrs.frozen
+class Target:
+    """The largest coupling that guarantees this unreliability, or None if none does.
+
+    If not `exact`, a larger one may do as well.
+    """
+
+    unreliability: float
+    coupling: float | None
+    exact: bool
 
 
 @attrs.frozen
@@ -34,3 +74,11 @@ class BoundsResult(Result):
     witness: Pair[tuple[Scenario, ...]] | None = attrs.field(repr=False)
     notes: tuple[str, ...]
     steady: bool = attrs.field(default=True, repr=False, metadata=NOT_JSON)
+    coupling: float | None = None
+    """None unless the bounds keep to a coupling or to `joint` entries. `weights` is then empty."""
+    proof: Pair[tuple[Term, ...] | None] | None = attrs.field(default=None, repr=False)
+    """In any state they add up to at least (lower) or at most (upper) 1 if down, and 0 if up."""
+    binding: tuple[Binding, ...] = attrs.field(default=(), repr=False)
+    sweep: tuple[Guarantee, ...] | None = attrs.field(default=None, repr=False)
+    """For several couplings. The other fields are for the last."""
+    target: Target | None = attrs.field(default=None, repr=False)

@@ -7,6 +7,8 @@ from typing import Any
 import attrs
 
 from cutwise.analyses.bounds.duals import Unchecked, flaw
+from cutwise.analyses.bounds.joint.checking import broken_limits, proof_flaw
+from cutwise.analyses.bounds.joint.limits import Limits
 from cutwise.analyses.bounds.packing import TOLERANCE
 from cutwise.analyses.bounds.result import BoundsResult
 from cutwise.errors import InputError
@@ -29,23 +31,34 @@ class Verification:
 def verify(model: Model, result: BoundsResult | Mapping[str, Any]) -> Verification:
     """Check that the bounds of a result, or of its JSON, hold and cannot be tightened.
 
-    Each witness must be a distribution, respect every component's probability, and attain its
-    bound to within the result's gap. An upper bound of 1 is attained to a tolerance of 1e-9.
-    The weights must prove each bound. On a large system, checking them takes an optimizer.
+    Each witness must be a distribution, respect every probability and joint limit, and attain its
+    bound to within the result's gap. An upper bound of 1 is attained to a tolerance of 1e-9. The
+    weights or the proof must show each bound. On a large system, checking that takes an optimizer.
     """
     system = plain(as_system(model))
     data = result if isinstance(result, Mapping) else result.to_dict()
     if not data.get("witness"):
         raise InputError("the result has no witness. Ask for one with witness=True or --witness.")
-    faults, unchecked = [], []
+    coupling = 1.0 if data.get("coupling") is None else data["coupling"]
+    faults, unchecked, limits = [], [], Limits(system, system.joint, coupling)
     for bound, other, side in (("lower", "upper", Side.CUTS), ("upper", "lower", Side.PATHS)):
         found, down = list(_faults(system, data, bound)), data["unreliability"][other]
+        if not found and (system.joint or coupling < 1):
+            found += broken_limits(limits, data["witness"][bound])
         if abs(data[bound] + down - 1) > 1e-9:
             found.append(f"{data[bound]} and the unreliability {down} do not add up to 1")
         if data["exact"] and data["gap"][bound]:
             found.append("it is called exact, but has a gap")
         try:
-            found += filter(None, [flaw(system, side, data["weights"][bound], down)])
+            if not data.get("proof"):
+                found += filter(None, [flaw(system, side, data["weights"][bound], down)])
+            elif data["proof"][bound] is None:
+                unchecked.append(f"{bound} bound: its proof is too long to write out")
+            else:
+                sense = 1 if side == Side.CUTS else -1
+                found += filter(
+                    None, [proof_flaw(system, limits, data["proof"][bound], sense, down)]
+                )
         except Unchecked:
             unchecked.append(f"{bound} bound: no {side[:-1]} set was proved the lightest in time")
         faults += [f"{bound} bound: {fault}" for fault in found]

@@ -1,0 +1,1 @@
+"""Bounds that also keep to limits on components failing together."""
