@@ -9,8 +9,10 @@ import attrs
 
 from cutwise import clock
 from cutwise.analyses.bounds.driver import bounds
-from cutwise.analyses.bounds.result import BoundsResult, Scenario
-from cutwise.analyses.constant import check_coherent
+from cutwise.analyses.bounds.joint.extremes import Extremes
+from cutwise.analyses.bounds.joint.search import Infeasible
+from cutwise.analyses.bounds.result import BoundsResult, Guarantee, Scenario
+from cutwise.analyses.constant import check_coherent, constant_state
 from cutwise.analyses.cuts.listing import SetsResult, survey
 from cutwise.analyses.cuts.probable import most_probable
 from cutwise.analyses.cuts.streams import Request
@@ -28,11 +30,14 @@ from cutwise.extension.selection import Selector
 from cutwise.loading.load import FilePath, Model, as_system
 from cutwise.result import NOT_JSON, Result
 from cutwise.systems.base import Side, System
+from cutwise.systems.supply import plain
 
 TIME_LIMIT = 8.0
 _SETS_KEPT = 100
 _LIKELIEST_KEPT = 20
 _PLAN_DEPTH = 4
+_MOST_SWEPT = 60  # components
+_COUPLINGS = (0.0, 0.01, 0.03, 0.1, 0.3)
 
 
 @attrs.frozen
@@ -50,6 +55,8 @@ class AnalysisResult(Result):
     """The most probable minimal cut sets, likeliest first."""
     likeliest_proved: bool = False
     """False if time ran out, so that there may be likelier ones."""
+    guarantees: tuple[Guarantee, ...] = attrs.field(default=(), repr=False)
+    """For a small system, the worst case at several couplings."""
 
     def to_dict(self) -> dict[str, Any]:
         return Result.to_dict(self) | {"cuts": self.cuts.to_dict()}
@@ -90,6 +97,7 @@ def analyze(
     except InputError as error:
         omitted["inspection"] = str(error)
     limits = independent = inspection = likeliest = None
+    swept: tuple[Guarantee, ...] = ()
     request = Request(system, Side.CUTS, None, chosen.get("enumerator"), selector)
     with clock.limit(time_limit):
         budget = math.inf if time_limit is None else time_limit
@@ -103,6 +111,9 @@ def analyze(
                     limits = bounds(system, using=chosen.get("optimizer"), **common)
             with clock.allowance(0.15 * budget):
                 independent = _with_importance(system, independent, **options)
+            if limits and limits.exact and len(system.components) <= _MOST_SWEPT:
+                with clock.allowance(0.15 * budget):
+                    swept = _sweep(system, limits, selector)
             with clock.share(1 / 2):
                 likeliest = most_probable(request, _LIKELIEST_KEPT)
         if "inspection" not in omitted:
@@ -115,7 +126,21 @@ def analyze(
         pairs = zip(likeliest.probabilities or (), likeliest.sets or (), strict=True)
         scenarios = tuple(Scenario(chance, tuple(sorted(names))) for chance, names in pairs)
     proved = bool(likeliest and likeliest.complete)
-    return AnalysisResult(limits, sets, inspection, independent, omitted, system, scenarios, proved)
+    return AnalysisResult(
+        limits, sets, inspection, independent, omitted, system, scenarios, proved, swept
+    )
+
+
+def _sweep(system: System, limits: BoundsResult, selector: Selector) -> tuple[Guarantee, ...]:
+    """Couplings that the `joint` entries rule out, or that take too long, are left out."""
+    if constant_state(system) is not None:
+        return ()
+    extremes, found = Extremes(plain(system), selector, None), []
+    for coupling in _COUPLINGS:
+        with suppress(Infeasible, Declined):
+            if (worst := extremes.worst(coupling)).exact:
+                found.append(Guarantee(coupling, worst.bound, 0.0))
+    return (*found, Guarantee(1.0, limits.unreliability.upper, 0.0)) if found else ()
 
 
 def _with_importance(

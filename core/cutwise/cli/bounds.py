@@ -7,6 +7,8 @@ import typer
 import cutwise
 from cutwise.cli.options import Files, Json, ModelFlags, RunFlags, warn_idle
 from cutwise.cli.output import progress, report
+from cutwise.errors import located
+from cutwise.loading.numbers import parse_number
 from cutwise.report.sections.bounds import view
 
 
@@ -14,6 +16,13 @@ def bounds(
     files: Files,
     model: ModelFlags,
     run: RunFlags,
+    coupling: Annotated[
+        str | None,
+        typer.Option(metavar="B[,B...]", help="Limit how related any two failures are, 0 to 1."),
+    ] = None,
+    target_unreliability: Annotated[
+        float | None, typer.Option(metavar="U", help="Find the largest coupling that ensures it.")
+    ] = None,
     witness: Annotated[
         bool, typer.Option("--witness", help="Add a distribution that attains each bound.")
     ] = False,
@@ -24,8 +33,15 @@ def bounds(
 ) -> None:
     """The worst and best reliability if failures may be dependent."""
     warn_idle("on bounds", cost=model.cost)
+    with located("--coupling"):
+        couplings = None if coupling is None else list(map(parse_number, coupling.split(",")))
     with progress():
         result = cutwise.bounds(
-            model.load(files, run.config), witness=witness, direct=direct, **run.arguments()
+            model.load(files, run.config),
+            coupling=couplings,
+            target_unreliability=target_unreliability,
+            witness=witness,
+            direct=direct,
+            **run.arguments(),
         )
     report(result, as_json, view)

@@ -29,6 +29,8 @@ class StudyFlags:
     baseline: Annotated[str | None, _option("The strategy to measure against.", "NAME")] = None
     max_order: Annotated[int | None, _option("For cuts and paths.", "K")] = None
     count: Annotated[bool, typer.Option("--count", help="Compare counting, not listing.")] = False
+    coupling: Annotated[float | None, _option("For bounds.", "B")] = None
+    given: Annotated[str | None, _option("For inspect: down compares diagnosis.", "STATE")] = None
     time_limit: Annotated[float | None, _option("For each run. Default: 60.", "SECONDS")] = None
     memory_limit: Annotated[int | None, _option("For each run. Default: 4096.", "MIB")] = None
     jobs: Annotated[int | None, _option("Runs at once. Default: 1.", "N")] = None

@@ -64,7 +64,7 @@ def by_brute_force(analysis: str, system: System, like: Run) -> Run:
         return Run(like.model, "", "ok", exact=True, details=details)
     truth = BruteForce(system)
     if analysis == "bounds":
-        lower, upper = truth.bounds()
+        lower, upper = truth.bounds(like.details.get("coupling", 1.0))
         details = {"upper": upper, "unreliability": (1 - upper, 1 - lower)}
         return Run(like.model, "", "ok", value=lower, exact=True, details=details)
     most = like.details.get("max_order")

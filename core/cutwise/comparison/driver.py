@@ -130,13 +130,14 @@ class _Contest:
         """A key for each run, which changes with anything that could change its result."""
         study = self._study
         shared = (study.analysis, study.max_order, study.count, study.time_limit, self._config)
+        question = (study.coupling, study.given)
         models = {
             label: fingerprint(system, self._code_of(system))
             for label, system in self.systems.items()
         }
         methods = {
             name: fingerprint(
-                shared, name, _identity(each), self._code_of(each), self._versions[name]
+                shared, question, name, _identity(each), self._code_of(each), self._versions[name]
             )
             for name, each in self.algorithms.items()
         }
@@ -161,6 +162,8 @@ class _Contest:
                 if p != "__main__" and is_importable(p)
             },
             share,
+            study.coupling,
+            study.given,
         )
         try:
             payload = pack(task)

@@ -55,6 +55,8 @@ class Task:
     """By package, the digest of the client's copy. The worker's own must match."""
     share: tuple[int, int] | None = None
     """For the referee: also return the sets whose hash leaves this remainder by this modulus."""
+    coupling: float | None = None
+    given: str | None = None
 
 
 def execute(task: Task) -> Answer:
@@ -74,10 +76,11 @@ def execute(task: Task) -> Answer:
 
 
 def _bounds(task: Task, _: Selector) -> Answer:
-    result = bounds(task.system, using=task.algorithm, config=task.config)
+    result = bounds(task.system, coupling=task.coupling, using=task.algorithm, config=task.config)
     if not result.exact:
         clock.checkpoint()
-    details = {"upper": result.upper, "unreliability": attrs.astuple(result.unreliability)}
+    details: Answer = {"upper": result.upper, "unreliability": attrs.astuple(result.unreliability)}
+    details |= {} if task.coupling is None else {"coupling": task.coupling}
     return {"value": result.lower, "exact": result.exact, "details": details}
 
 

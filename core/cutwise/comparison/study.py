@@ -30,6 +30,8 @@ class Settings(TypedDict, total=False):
     baseline: str
     max_order: int
     count: bool
+    coupling: float
+    given: str
     time_limit: float
     memory_limit: int
     jobs: int
@@ -55,6 +57,8 @@ class Study:
     fresh: bool = False
     folder: Path = Path()
     """Where its model files are looked for."""
+    coupling: float | None = None
+    given: str | None = None
 
 
 def make_study(
@@ -98,6 +102,11 @@ def _checked(table: dict[str, Any]) -> Study:
         as_flag(table.get(key, False), key)
     if (table.get("count") or "max_order" in table) and ANALYSES[table["analysis"]] != "enumerator":
         raise InputError("count and max_order apply only to cuts and paths")
+    for key, analysis in (("coupling", "bounds"), ("given", "inspect")):
+        if key in table and table["analysis"] != analysis:
+            raise InputError(f"{key} applies only to {analysis}")
+    if "coupling" in table and not 0 <= as_number(table["coupling"], "coupling") <= 1:
+        raise InputError("coupling lies between 0 and 1")
     return Study(**table)
 
 
