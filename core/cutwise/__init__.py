@@ -10,8 +10,9 @@ from cutwise.analyses.bounds.verification import verify
 from cutwise.analyses.cuts.driver import cuts, paths
 from cutwise.analyses.cuts.listing import SetsResult
 from cutwise.analyses.cuts.streams import stream
-from cutwise.analyses.inspection.driver import InspectionResult, inspect
+from cutwise.analyses.inspection.driver import inspect
 from cutwise.analyses.inspection.plan import Plan
+from cutwise.analyses.inspection.result import InspectionResult
 from cutwise.analyses.overview import AnalysisResult, analyze
 from cutwise.analyses.reliability.driver import reliability
 from cutwise.analyses.reliability.result import ReliabilityResult
@@ -44,7 +45,16 @@ from cutwise.extension.optimizer import (
 from cutwise.extension.reader import ModelReader
 from cutwise.extension.registry import Registry
 from cutwise.extension.selection import select
-from cutwise.extension.strategy import FixedOrder, InspectionStrategy, Policy, State, bits
+from cutwise.extension.strategy import (
+    BulkPolicy,
+    FixedOrder,
+    InspectionStrategy,
+    MergedState,
+    MergingPolicy,
+    Policy,
+    State,
+    bits,
+)
 from cutwise.loading.files import ModelFile
 from cutwise.loading.load import load
 from cutwise.sat import solve_sat
@@ -77,6 +87,7 @@ __all__ = [
     "AnyOf",
     "AnyPair",
     "BoundsResult",
+    "BulkPolicy",
     "ClutterOptimizer",
     "Combination",
     "CompareResult",
@@ -101,6 +112,8 @@ __all__ = [
     "Listed",
     "Matching",
     "Matroid",
+    "MergedState",
+    "MergingPolicy",
     "ModelFile",
     "ModelGenerator",
     "ModelReader",

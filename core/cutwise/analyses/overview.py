@@ -16,7 +16,9 @@ from cutwise.analyses.constant import check_coherent, constant_state
 from cutwise.analyses.cuts.listing import SetsResult, survey
 from cutwise.analyses.cuts.probable import most_probable
 from cutwise.analyses.cuts.streams import Request
-from cutwise.analyses.inspection.driver import InspectionResult, check_inspectable, inspect
+from cutwise.analyses.inspection.driver import inspect
+from cutwise.analyses.inspection.inspection import check_inspectable
+from cutwise.analyses.inspection.result import InspectionResult
 from cutwise.analyses.reliability.driver import reliability
 from cutwise.analyses.reliability.result import ReliabilityResult
 from cutwise.errors import Declined, InputError, unknown

@@ -8,7 +8,7 @@ from typing_extensions import TypeVar
 
 from cutwise.systems.base import Side, System
 
-Goal = Literal["solve", "count", "top", "importance", "per-node", "groups", "states"]
+Goal = Literal["solve", "count", "top", "importance", "per-node", "groups", "states", "diagnosis"]
 S = TypeVar("S", bound=System, default=System)
 S_co = TypeVar("S_co", bound=System, default=System, covariant=True)
 

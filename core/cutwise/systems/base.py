@@ -8,6 +8,8 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Set
 from itertools import pairwise
 from typing import Any, ClassVar, TypedDict, TypeVar, Unpack
 
+import attrs
+
 from cutwise.clock import spend
 from cutwise.errors import InputError, brief, listing, located, unknown, warn
 from cutwise.systems.component import Component, parse_fields, settled
@@ -170,6 +172,17 @@ def with_components(system: S, components: Mapping[str, Component]) -> S:
     """The same structure with other data."""
     twin = copy.copy(system)
     twin.components = components
+    return twin
+
+
+def with_states(system: S, known: Mapping[str, bool]) -> S:
+    """The same structure, in which these components are certain to work or to have failed."""
+    fixed = {
+        name: attrs.evolve(system.components[name], rate=None, mttr=None).pinned(works, 1 - works)
+        for name, works in ((name, float(up)) for name, up in checked_states(system, known).items())
+    }
+    twin = with_components(system, {**system.components, **fixed})
+    twin.joint = tuple(entry for entry in system.joint if entry.failed.isdisjoint(known))
     return twin
 
 

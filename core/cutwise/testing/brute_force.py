@@ -64,19 +64,28 @@ class BruteForce:
             ends.append(objective.Value())
         return ends[0], ends[1]
 
-    def least_cost(self) -> float:
-        """The expected cost of the best inspection policy."""
+    def least_cost(self, down_only: bool = False) -> float:
+        """The expected cost of the best inspection policy, or of the best diagnosis."""
+
+        @cache
+        def counts(up: Names, untested: Names) -> float:
+            """The chance that a run from here counts."""
+            if not down_only or not untested:
+                return float(not down_only or not self.works[up])
+            part = self.parts[min(untested)]
+            rest = untested - {part.name}
+            return part.p * counts(up | {part.name}, rest) + part.q * counts(up, rest)
 
         @cache
         def cost(up: Names, untested: Names) -> float:
             if self.works[up] or not self.works[up | untested]:
                 return 0.0
             return min(
-                (part.cost or 0.0)
+                (part.cost or 0.0) * counts(up, untested)
                 + part.p * cost(up | {name}, untested - {name})
                 + part.q * cost(up, untested - {name})
                 for name, part in self.parts.items()
                 if name in untested and untested.isdisjoint(part.after)
             )
 
-        return cost(frozenset(), self.everything)
+        return cost(frozenset(), self.everything) / counts(frozenset(), self.everything)

@@ -6,7 +6,7 @@ import random
 from cutwise.analyses.bounds.driver import bounds
 from cutwise.analyses.bounds.verification import verify
 from cutwise.analyses.cuts.driver import find_sets
-from cutwise.analyses.inspection.driver import Inspection
+from cutwise.analyses.inspection.inspection import Inspection
 from cutwise.analyses.reliability.driver import reliability
 from cutwise.errors import AlgorithmError, members
 from cutwise.extension.abilities import defines, lacks
@@ -129,6 +129,10 @@ def check_strategy(strategy: InspectionStrategy, system: System, truth: Truth) -
         raise AlgorithmError(f"{strategy.name} is not repeatable. Give its randomness a seed.")
     cost = first.expected_cost or 0.0
     _expect(strategy, "the optimal cost", cost, least if first.optimal else max(cost, least))
+    if defines(strategy, "diagnosis") and isinstance(truth, BruteForce) and truth.unreliability({}):
+        found = Inspection(system, {}, strategy, selector, "down").evaluate(None, 0)
+        cost, least = found.expected_cost or 0.0, truth.least_cost(down_only=True)
+        _expect(strategy, "the best diagnosis", cost, least if found.optimal else max(cost, least))
 
 
 def _check_enclosures(evaluator: ReliabilityEvaluator, system: System, down: float) -> None:

@@ -1,14 +1,15 @@
 """Write a policy out as a plan, and read a plan back as a policy."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 
 from cutwise.analyses.inspection.cost import restarting, state_budget
 from cutwise.analyses.inspection.plan import Branch, Plan, Step
 from cutwise.analyses.inspection.walk import Node, Outcome, Walker
 from cutwise.clock import checkpoint
 from cutwise.errors import InputError, unknown
-from cutwise.extension.strategy import Policy, State
+from cutwise.extension.strategy import MergingPolicy, Policy, State
 from cutwise.systems.base import System
+from cutwise.systems.voting import Voting
 
 
 def build_plan(walker: Walker, start: Outcome, depth: int | None, max_states: int | None) -> Plan:
@@ -39,17 +40,32 @@ def _build(walker: Walker, start: Outcome, depth: int | None, budget: int) -> Pl
         checkpoint()
         up, down = walker.test(node, i := walker.choose(node))
         steps.append(Step(walker.names[i], branch(up, level + 1), branch(down, level + 1)))
-    return Plan(first, tuple(steps))
+    # A merged state can be reached at several depths, and a step must follow all that lead to it.
+    order = sorted(range(len(steps)), key=lambda n: -walker.useful(queue[n][0]).bit_count())
+    moved: dict[Branch, Branch] = {old: new for new, old in enumerate(order)}
+    ordered = (steps[old] for old in order)
+    return Plan(
+        first,
+        tuple(Step(s.test, moved.get(s.up, s.up), moved.get(s.down, s.down)) for s in ordered),
+    )
 
 
-def plan_policy(plan: Plan, system: System) -> Policy:
+def plan_policy(plan: Plan, system: System, known: Mapping[str, bool]) -> Policy:
     """A policy that follows the plan, after checking its verdicts against the system."""
     for step in plan.steps:
         if step.test not in system.components:
             raise InputError(
                 f"the plan is for another model: {unknown('test', step.test, system.components)}"
             )
-    table = _choices(plan, Walker(system, lambda _: "", "the plan"))
+    if not isinstance(system, Voting):
+        by_key = _choices(plan, Walker(system, MergingPolicy(lambda _: ""), "the plan"))
+        if by_key and plan.known == known:
+            return MergingPolicy(lambda state: by_key[state.key])
+    table = (
+        _choices(plan, Walker(system, lambda _: "", "the plan"))
+        if isinstance(system, Voting)
+        else {}
+    )
 
     def follow(state: State) -> str:
         if name := table.get((state.mask, state.needed)):
@@ -63,7 +79,7 @@ def plan_policy(plan: Plan, system: System) -> Policy:
 def _choices(plan: Plan, walker: Walker) -> dict[Hashable, str]:
     """The test for each merged state. Empty if the plan tells merged states apart."""
     table: dict[Hashable, str] = {}
-    consistent, seen = walker.merging, set()
+    consistent, seen = True, set()
     pending = [(plan.start, walker.start(plan.known))]
     while pending:
         checkpoint()
@@ -78,6 +94,9 @@ def _choices(plan: Plan, walker: Walker) -> dict[Hashable, str]:
         elif (branch, walker.key(node)) not in seen:
             seen.add((branch, walker.key(node)))
             step = plan.steps[branch]
+            if node.shape and not walker.useful(node) >> walker.index[step.test] & 1:
+                _choices(plan, Walker(walker.system, lambda _: "", "the plan"))  # check it unmerged
+                return {}
             if step.test not in node.available:
                 raise InputError(f"the plan tests {step.test!r} out of turn for this model")
             consistent &= table.setdefault(walker.key(node), step.test) == step.test
