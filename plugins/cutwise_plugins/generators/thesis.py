@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Self
 
 import attrs
+from attrs.validators import gt, optional
 
 import cutwise
 from cutwise import InputError
@@ -20,7 +21,7 @@ class Thesis(cutwise.ModelGenerator):
     """Tanrıverdi's k-out-of-n instances: by default every k to n/2, with his four spreads of p.
 
     Each component gets a random depth, and a parent from the next smaller depth in use. The thesis
-    leaves the greatest depth open, so it is drawn from 1 to n.
+    leaves the greatest depth open, so it is drawn from 1 to `depth`, which is n by default.
     """
 
     name = "thesis"
@@ -28,6 +29,7 @@ class Thesis(cutwise.ModelGenerator):
     k: int | None = None
     spread: int | None = None
     seed: int = 0
+    depth: int | None = attrs.field(default=None, validator=optional(gt(0)))
 
     def variants(self) -> Iterator[Self]:
         for k in range(1, self.n // 2 + 1) if self.k is None else [self.k]:
@@ -40,7 +42,7 @@ class Thesis(cutwise.ModelGenerator):
         if not 1 <= spread <= len(_RANGES) or n < 1:
             raise InputError("n must be 1 or more, and spread 1, 2, 3 or 4")
         rng = random.Random(f"{n} {k} {spread} {self.seed}")
-        deepest, levels = rng.randint(1, n), dict[int, list[str]]()
+        deepest, levels = rng.randint(1, self.depth or n), dict[int, list[str]]()
         parts: dict[str, Table] = {}
         for name in (f"c{i}" for i in range(1, n + 1)):
             parts[name] = {"p": rng.uniform(*_RANGES[spread - 1]), "cost": rng.uniform(1, 99)}

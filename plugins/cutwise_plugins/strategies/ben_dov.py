@@ -30,6 +30,10 @@ class BenDov(cutwise.InspectionStrategy[cutwise.KOutOfN]):
     def is_exact(self, problem: Problem[cutwise.KOutOfN]) -> bool:
         return True
 
+    def diagnosis(self, system: cutwise.KOutOfN) -> cutwise.Policy:
+        """It is as cheap as the best proof of either verdict."""
+        return self.policy(system)
+
     def policy(self, system: cutwise.KOutOfN) -> Policy:
         names = list(system.components)
         by_success, by_failure = (

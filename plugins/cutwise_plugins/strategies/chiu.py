@@ -47,7 +47,7 @@ class Chiu(cutwise.InspectionStrategy[cutwise.KOutOfN]):
         return self.rank if self.is_exact(problem) else None
 
     def policy(self, system: cutwise.KOutOfN) -> Policy:
-        return Intersection(system, by_chains=True).policy(next)
+        return Intersection(system, by_chains=True).policy()
 
 
 def _is_stable(chains: list[list[int]], alone: list[Block]) -> bool:

@@ -27,6 +27,10 @@ class Garey(cutwise.InspectionStrategy[cutwise.KOutOfN]):
     def is_exact(self, problem: Problem[cutwise.KOutOfN]) -> bool:
         return True
 
+    def diagnosis(self, system: cutwise.KOutOfN) -> cutwise.Policy:
+        """A run that ends up costs the same in every order, or one that ends down does."""
+        return self.policy(system)
+
     def policy(self, system: cutwise.KOutOfN) -> FixedOrder:
         precedence, alone = Precedence(system), singles(system, seek_failure=system.k > 1)
         runs = [run for tree in precedence.groups for run in tree_runs(precedence, tree, alone)]

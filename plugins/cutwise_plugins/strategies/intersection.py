@@ -1,7 +1,7 @@
 """The thesis's heuristic for k-out-of-n systems under a forest of constraints."""
 
 import random
-from typing import Any, Literal
+from typing import Literal
 
 import attrs
 from attrs.validators import in_
@@ -52,11 +52,12 @@ class Intersection(cutwise.InspectionStrategy[cutwise.KOutOfN]):
     def policy(self, system: cutwise.KOutOfN) -> Policy:
         rule = intersecting.Intersection(system, by_chains=self.blocks == "chiu")
         if self.select == "min-index":
-            return rule.policy(next)
-        ranking: list[Any] = singles(system, seek_failure=False)
+            return rule.policy()
+        size = len(system.components)
         if self.select == "random":
-            ranking = random.Random(self.seed).sample(range(len(ranking)), len(ranking))
-        return rule.policy(lambda common: min(common, key=ranking.__getitem__))
+            return rule.policy(random.Random(self.seed).sample(range(size), size))
+        order = [block.first for block in sorted(singles(system, seek_failure=False))]
+        return rule.policy(sorted(range(size), key=order.__getitem__))
 
 
 @cutwise.hookimpl

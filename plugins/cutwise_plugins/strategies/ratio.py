@@ -24,6 +24,10 @@ class Ratio(cutwise.InspectionStrategy[cutwise.KOutOfN]):
     def is_exact(self, problem: Problem[cutwise.KOutOfN]) -> bool:
         return True
 
+    def diagnosis(self, system: cutwise.KOutOfN) -> cutwise.Policy:
+        """A run that ends up costs the same in every order, or one that ends down does."""
+        return self.policy(system)
+
     def policy(self, system: cutwise.KOutOfN) -> FixedOrder:
         names = list(system.components)
         return FixedOrder(names[block.first] for block in sorted(singles(system, system.k > 1)))

@@ -142,6 +142,6 @@ def test_negative_costs_are_taken_or_declined():
 
 
 def test_greedy_serves_a_large_network():
-    result = cutwise.inspect(grid(5, p=0.999, cost=1), max_states=50, time_limit=2)
+    result = cutwise.inspect(grid(5, p=0.999, cost=1), using="greedy", max_states=50, time_limit=2)
     assert (result.algorithm, result.optimal) == ("greedy", False)
     assert 8 <= result.expected_cost < 8.5

@@ -41,12 +41,20 @@ class Optimal(cutwise.InspectionStrategy):
         return True
 
     def policy(self, system: cutwise.System) -> Policy:
-        return self._voting(system) if isinstance(system, cutwise.KOutOfN) else _general(system)
+        return self._solve(system, down_only=False)
+
+    def diagnosis(self, system: cutwise.System) -> Policy:
+        return self._solve(system, down_only=True)
+
+    def _solve(self, system: cutwise.System, down_only: bool) -> Policy:
+        if isinstance(system, cutwise.KOutOfN):
+            return self._voting(system, down_only)
+        return _general(system, down_only)
 
     def _refusal(self) -> str:
         return f"there are more than max_states={self.max_states:,} states"
 
-    def _voting(self, system: cutwise.KOutOfN) -> Policy:
+    def _voting(self, system: cutwise.KOutOfN, down_only: bool) -> Policy:
         precedence, n, k = Precedence(system), len(system.components), system.k
         cover = _chain_cover(precedence)
         chains, tests = _encode(precedence, cover), _tests(system)[[i for c in cover for i in c]]
@@ -57,10 +65,12 @@ class Optimal(cutwise.InspectionStrategy):
             ) > self.max_states:
                 raise cutwise.Declined(self._refusal())
             layers.append(_following(chains, layers[-1]))
-        choices, later = {}, np.zeros((1, 2))
+        choices, later, later_risks = {}, np.zeros((1, 2)), np.array([[1.0, 0.0]])
         for done in reversed(range(n)):
             layer, successes = layers[done], _open(n, k, done)
             costs = np.zeros((len(layer), len(successes) + 2))
+            risks = np.ones((len(layer) if down_only else 1, len(successes) + 2))
+            risks[:, -1] = 0
             choices[done] = np.zeros((len(layer), len(successes)), np.uint8)
             offset, cursor = (
                 successes.start - _open(n, k, done + 1).start + 1,
@@ -68,10 +78,12 @@ class Optimal(cutwise.InspectionStrategy):
             )
             kernel.relax.expect(states)
             for part in (slice(at, at + _CHUNK) for at in range(0, len(layer), _CHUNK)):
-                now = kernel.Layer(layer[part], costs[part])
-                then = kernel.Layer(layers[done + 1], later)
-                kernel.relax(chains, tests, now, then, offset, choices[done][part], cursor)
-            later = costs
+                now = kernel.Layer(layer[part], costs[part], risks[part] if down_only else risks)
+                then = kernel.Layer(layers[done + 1], later, later_risks)
+                kernel.relax(
+                    chains, tests, now, then, offset, down_only, choices[done][part], cursor
+                )
+            later, later_risks = costs, risks
         masks, shifts = [sum(1 << i for i in chain) for chain in cover], chains.shift.tolist()
 
         def choose(state: State) -> str:
@@ -120,15 +132,16 @@ def _encode(precedence: Precedence, cover: list[list[int]]) -> kernel.Chains:
     )
 
 
-def _general(system: cutwise.System) -> Policy:
+def _general(system: cutwise.System, down_only: bool) -> Policy:
     precedence, names = Precedence(system), list(system.components)
     works = np.array([system.works({names[i] for i in bits(up)}) for up in range(1 << len(names))])
     earlier = np.array([(sum(1 << j for j in js), 3**i) for i, js in enumerate(precedence.earlier)])
     costs, choices = np.zeros(3 ** len(names)), np.zeros(3 ** len(names), np.uint8)
+    risks = np.zeros(len(costs) if down_only else 0)
     kernel.relax_any.expect(len(costs) / 3)
     for start in range(0, len(costs), 20 * _CHUNK):
         end = min(len(costs), start + 20 * _CHUNK)
-        kernel.relax_any(start, end, works, _tests(system), earlier, costs, choices)
+        kernel.relax_any(start, end, works, _tests(system), earlier, costs, risks, choices)
 
     def choose(state: State) -> str:
         code = sum(3 ** precedence.index[name] for name in state.working)

@@ -26,6 +26,7 @@ class Layer(NamedTuple):
 
     sets: Array
     costs: Array
+    risks: Array  # for a diagnosis the chances of being down, and else one row of ones
 
 
 def next_in(chains: Chains, tested: int, chain: int) -> int:
@@ -58,15 +59,17 @@ def relax(
     now: Layer,
     then: Layer,
     offset: int,
+    down_only: bool,
     choices: Array,
     cursor: Array,
 ) -> None:
     """The best test for each set and count of successes, given the next layer's costs.
 
     Both layers are sorted, so a cursor for each chain finds the successors without a search.
-    `costs` has a column of zeros at each end, for the two verdicts.
+    `costs` has a column of zeros at each end, for the two verdicts. In a diagnosis, a cost is
+    kept multiplied by its state's risk.
     """
-    (layer, costs), (following, later) = now, then
+    (layer, costs, risks), (following, later, later_risks) = now, then
     width = choices.shape[1]
     for row in range(len(layer)):
         for s in range(width):
@@ -79,21 +82,44 @@ def relax(
                 cursor[chain] += 1
             cost, p, q = tests[component, 0], tests[component, 1], tests[component, 2]
             after, best, choice = later[cursor[chain], offset:], costs[row, 1:], choices[row]
+            risk = risks[row if down_only else 0, 1:]
+            for s in range(width if down_only else 0):
+                beyond = later_risks[cursor[chain], offset + s :]
+                risk[s] = q * beyond[0] + p * beyond[1]
             for s in range(width):
-                expected = cost + q * after[s] + p * after[s + 1]
+                expected = cost * risk[s] + q * after[s] + p * after[s + 1]
                 choice[s] = chain if expected < best[s] else choice[s]
                 best[s] = min(best[s], expected)
 
 
 @Kernel
 def relax_any(
-    start: int, end: int, works: Array, tests: Array, earlier: Array, costs: Array, choices: Array
+    start: int,
+    end: int,
+    works: Array,
+    tests: Array,
+    earlier: Array,
+    costs: Array,
+    risks: Array,
+    choices: Array,
 ) -> None:
-    """Any system. A state's base-3 digits are 0 for failed, 1 for working and 2 for untested."""
+    """Any system. A state's base-3 digits are 0 for failed, 1 for working and 2 for untested.
+
+    `risks` is empty, except in a diagnosis.
+    """
     up, untested, rest = 0, 0, start
     for i in range(len(tests)):
         up, untested, rest = up | (rest % 3 & 1) << i, untested | (rest % 3 >> 1) << i, rest // 3
     for state in range(start, end):
+        risk = 1.0
+        if len(risks) and untested:
+            i = lowest(untested)
+            step = earlier[i, 1]
+            risk = risks[state] = (
+                tests[i, 1] * risks[state - step] + tests[i, 2] * risks[state - 2 * step]
+            )
+        elif len(risks):
+            risks[state] = not works[up]
         if works[up | untested] and not works[up]:
             costs[state], left = np.inf, untested
             while left:
@@ -101,7 +127,7 @@ def relax_any(
                 if not earlier[i, 0] & untested:
                     step = earlier[i, 1]
                     expected = (
-                        tests[i, 0]
+                        tests[i, 0] * risk
                         + tests[i, 1] * costs[state - step]
                         + tests[i, 2] * costs[state - 2 * step]
                     )

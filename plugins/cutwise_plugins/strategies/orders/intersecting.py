@@ -1,6 +1,6 @@
 """The R and S orders of the untested components, and the rule that intersects them."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import accumulate, chain
 from operator import itemgetter
@@ -16,6 +16,7 @@ from cutwise_plugins.strategies.orders.blocks import (
     singles,
     tree_runs,
 )
+from cutwise_plugins.strategies.orders.compiled import WORTH_COMPILING, Forest
 from cutwise_plugins.strategies.orders.precedence import Precedence
 
 Places = dict[int, int]
@@ -119,10 +120,16 @@ class Intersection:
             Order(self.precedence, singles(system, seek), by_chains) for seek in (True, False)
         )
         self._places = lru_cache(4096)(self._places_of)
+        size = len(system.components)
+        fits = self.precedence.is_out_tree(list(range(size))) and not by_chains
+        self._forest = Forest(system, self.precedence) if fits and size >= WORTH_COMPILING else None
 
     def _places_of(
         self, untested: int, available: tuple[int, ...]
     ) -> list[tuple[int, int, int, int]]:
+        if self._forest:
+            columns = zip(available, *self._forest.places(untested, available), strict=True)
+            return sorted([(r + s, i, r, s) for i, r, s in columns])
         r, s = self._r.places(untested, available), self._s.places(untested, available)
         return sorted([(r[i] + s[i], i, r[i], s[i]) for i in available])
 
@@ -145,13 +152,21 @@ class Intersection:
         ]
         return common + [i for miss, _, i in sorted(misses) if miss >= 0]
 
-    def policy(self, pick: Callable[[Iterator[int]], int]) -> cutwise.Policy:
+    def choose(
+        self, untested: int, available: tuple[int, ...], needed: int, rank: Sequence[int]
+    ) -> int:
+        found = list(self.common(untested, available, needed))
+        found = found or self.promising(untested, available, needed)
+        return min(found, key=rank.__getitem__) if rank else found[0]
+
+    def policy(self, rank: Sequence[int] = ()) -> cutwise.Policy:
+        """Of the common components, the one of least rank, or else of least sum of places."""
         names, index = self.precedence.names, self.precedence.index
+        if self._forest:
+            return cutwise.BulkPolicy(names, self._forest.rule(rank))
 
         def choose(state: cutwise.State) -> str:
-            where = state.mask, tuple(map(index.__getitem__, state.available)), state.needed or 0
-            if (first := next(common := self.common(*where), None)) is None:
-                return names[pick(iter(self.promising(*where)))]
-            return names[pick(chain([first], common))]
+            available = tuple(map(index.__getitem__, state.available))
+            return names[self.choose(state.mask, available, state.needed or 0, rank)]
 
         return choose

@@ -1,51 +1,17 @@
-"""The optimum's dynamic programme, restricted to the tests that look promising."""
+"""The search for k-out-of-n systems, in which every state that is opened is followed to the end."""
 
 import math
-from contextlib import suppress
 
 import attrs
 
 import cutwise
-from cutwise import Policy, Problem, State
 from cutwise_plugins.strategies.orders.intersecting import Intersection
-from cutwise_plugins.strategies.orders.precedence import refuse_negative_costs
 
-_DOUBT = 0.1  # a test this many mean costs worse than the best gets 1/e of its attention
-_FAINT = 1e-5  # a smaller claim is not worth a test
-
-
-@attrs.frozen
-class Lookahead(cutwise.InspectionStrategy[cutwise.KOutOfN]):
-    """Finds the best policy among a few tests per state, adding more while `max_states` lasts.
-
-    Every state starts with the intersection rule's choice, so the result is never worse than that
-    rule. The states most likely to be reached get their next candidate first.
-    """
-
-    name = "lookahead"
-    rank = 50
-    accepts = "k-out-of-n systems under any constraints"
-    max_states: int = attrs.field(default=60_000, validator=attrs.validators.gt(0))
-
-    def declines(self, problem: Problem[cutwise.KOutOfN]) -> str | None:
-        return refuse_negative_costs(problem.system)
-
-    def policy(self, system: cutwise.KOutOfN) -> Policy:
-        rule = Intersection(system)
-        fallback, table = rule.policy(next), dict[tuple[int, int | None], str]()
-        with suppress(cutwise.TimeUp, _Full):
-            search = _Search(system, rule, self.max_states)
-            while True:
-                search.widen_likeliest()
-                table = search.solve()
-
-        def choose(state: State) -> str:
-            return table.get((state.mask, state.needed)) or fallback(state)
-
-        return choose
+DOUBT = 0.1  # a test this many mean costs worse than the best gets 1/e of its attention
+FAINT = 1e-5  # a smaller claim is not worth a test
 
 
-class _Full(Exception):
+class Full(Exception):
     """The budget is spent, or nothing is left to try."""
 
 
@@ -57,6 +23,7 @@ class _Node:
     tried: list[tuple[int, "_Node", "_Node"]] = attrs.field(factory=list)  # test, if up, if down
     cost: float = 0.0
     attention: float = 1.0
+    risk: float = 1.0  # in a diagnosis, the chance of being down. The cost is multiplied by it
 
 
 def _claim(node: _Node) -> float:
@@ -64,20 +31,23 @@ def _claim(node: _Node) -> float:
     return node.attention * 0.5 ** len(node.tried) * (len(node.tried) < len(node.available))
 
 
-class _Search:
-    def __init__(self, system: cutwise.KOutOfN, rule: Intersection, budget: int) -> None:
+class VotingSearch:
+    def __init__(
+        self, system: cutwise.KOutOfN, rule: Intersection, budget: int, down_only: bool
+    ) -> None:
         self._rule, self._budget, n = rule, budget, len(system.components)
         self._tests = [(part.cost or 0.0, part.p, part.q) for part in system.components.values()]
-        self._scale = _DOUBT * sum(test[0] for test in self._tests) / n or 1.0
-        self._verdict, self._size = _Node(0, 0, ()), 1
+        self._scale = DOUBT * sum(test[0] for test in self._tests) / n or 1.0
+        self._down_only, self._size = down_only, 1
+        self._works, self._fails = _Node(0, 0, (), risk=float(not down_only)), _Node(0, 0, ())
         self._root = _Node((1 << n) - 1, system.k, tuple(rule.precedence.available((1 << n) - 1)))
         self._levels: list[dict[tuple[int, int], _Node]] = [{} for _ in range(n)]
         self._levels.append({(self._root.untested, system.k): self._root})
 
     def widen_likeliest(self) -> None:
-        nodes = [node for level in self._levels for node in level.values() if _claim(node) > _FAINT]
+        nodes = [node for level in self._levels for node in level.values() if _claim(node) > FAINT]
         if not nodes or self._size >= self._budget:
-            raise _Full
+            raise Full
         nodes.sort(key=_claim, reverse=True)
         enough = min(self._budget, 1.3 * self._size + 100)
         for node in nodes[: 30 + self._size // 5]:
@@ -90,7 +60,7 @@ class _Search:
         while pending:
             cutwise.checkpoint()
             if self._size > 1.2 * self._budget:
-                raise _Full
+                raise Full
             node = pending.pop()
             test = self._rule.promising(node.untested, node.available, node.needed)[len(node.tried)]
             untested = node.untested ^ 1 << test
@@ -104,7 +74,9 @@ class _Search:
                     level[untested, needed] = _Node(untested, needed, tuple(sorted(available)))
                     pending.append(level[untested, needed])
                     self._size += 1
-                outcomes.append(level.get((untested, needed), self._verdict))
+                outcomes.append(
+                    level.get((untested, needed), self._fails if needed else self._works)
+                )
             node.tried.append((test, outcomes[0], outcomes[1]))
 
     def solve(self) -> dict[tuple[int, int | None], str]:
@@ -117,7 +89,9 @@ class _Search:
                 node.cost, node.attention = math.inf, 0.0
                 for test, up, down in node.tried:
                     cost, p, q = tests[test]
-                    if (expected := cost + p * up.cost + q * down.cost) < node.cost:
+                    if self._down_only:
+                        node.risk = p * up.risk + q * down.risk
+                    if (expected := cost * node.risk + p * up.cost + q * down.cost) < node.cost:
                         node.cost, table[key] = expected, names[test]
         self._root.attention = 1.0
         for level in reversed(self._levels):
@@ -125,16 +99,10 @@ class _Search:
                 shares = []
                 for test, up, down in node.tried:
                     cost, p, q = tests[test]
-                    shares.append(
-                        math.exp((node.cost - cost - p * up.cost - q * down.cost) / self._scale)
-                    )
-                unit = node.attention / sum(shares)
+                    regret = cost * node.risk + p * up.cost + q * down.cost - node.cost
+                    shares.append(math.exp(-regret / (self._scale * node.risk or 1.0)))
+                unit = node.attention / sum(shares) / (node.risk or 1.0)
                 for share, (test, up, down) in zip(shares, node.tried, strict=True):
-                    up.attention += unit * share * tests[test][1]
-                    down.attention += unit * share * tests[test][2]
+                    up.attention += unit * share * tests[test][1] * up.risk
+                    down.attention += unit * share * tests[test][2] * down.risk
         return table
-
-
-@cutwise.hookimpl
-def cutwise_inspection_strategies() -> list[type[Lookahead]]:
-    return [Lookahead]
