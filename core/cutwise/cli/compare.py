@@ -31,6 +31,9 @@ class StudyFlags:
     count: Annotated[bool, typer.Option("--count", help="Compare counting, not listing.")] = False
     coupling: Annotated[float | None, _option("For bounds.", "B")] = None
     given: Annotated[str | None, _option("For inspect: down compares diagnosis.", "STATE")] = None
+    group_by: Annotated[list[str] | None, _option("A generator's option. Repeat it.", "OPTION")] = (
+        None
+    )
     time_limit: Annotated[float | None, _option("For each run. Default: 60.", "SECONDS")] = None
     memory_limit: Annotated[int | None, _option("For each run. Default: 4096.", "MIB")] = None
     jobs: Annotated[int | None, _option("Runs at once. Default: 1.", "N")] = None

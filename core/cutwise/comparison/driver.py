@@ -85,7 +85,10 @@ def compare(
     applies = {name for (_, name), run in runs.items() if study.using or run.status != "declined"}
     shown = tuple(runs[pair] for pair in keys if pair[1] in applies)
     summary = standings(shown, study.analysis == "inspect", contest.baseline, found)
-    return CompareResult(study.analysis, not found, contest.baseline, summary, found, reused, shown)
+    result = CompareResult(
+        study.analysis, not found, contest.baseline, summary, found, reused, shown
+    )
+    return result.grouped(*study.group_by) if study.group_by else result
 
 
 class _Contest:

@@ -3,12 +3,13 @@
 import math
 import statistics
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import attrs
 
 from cutwise.comparison.referee import Disagreement
 from cutwise.comparison.runs import Run
+from cutwise.errors import InputError
 from cutwise.loading.load import FilePath
 from cutwise.result import Result
 
@@ -30,6 +31,16 @@ class Standing:
     """Models on which its answer is proved wrong. Any puts it last."""
     disputed: int = 0
     """Models on which its answer conflicts with others', and no majority supports it."""
+    mean_value: float | None = None
+    """Over its finished runs."""
+
+
+@attrs.frozen
+class Group:
+    """The standings on the generated models that have these options."""
+
+    options: Mapping[str, str]
+    summary: tuple[Standing, ...]
 
 
 @attrs.frozen
@@ -43,6 +54,23 @@ class CompareResult(Result):
     reused: int
     """How many runs came from saved results."""
     runs: tuple[Run, ...] = attrs.field(repr=False)
+    groups: tuple[Group, ...] = attrs.field(default=(), repr=False)
+
+    def grouped(self, *options: str) -> "CompareResult":
+        """With `groups`: the standings for each value of these options of the generators."""
+        members: dict[tuple[str, ...], list[Run]] = {}
+        for run in self.runs:
+            settings = options_in(run.model)
+            if missing := [option for option in options if option not in settings]:
+                raise InputError(f"cannot group by {missing[0]}: {run.model} does not set it")
+            members.setdefault(tuple(settings[option] for option in options), []).append(run)
+        groups, by_cost = [], self.analysis == "inspect"
+        for values, runs in members.items():
+            models = {run.model for run in runs}
+            found = [item for item in self.disagreements if item.model in models]
+            summary = standings(runs, by_cost, self.baseline, found)
+            groups.append(Group(dict(zip(options, values, strict=True)), summary))
+        return attrs.evolve(self, groups=tuple(groups))
 
     def to_csv(self) -> str:
         """A row for each run."""
@@ -55,6 +83,12 @@ class CompareResult(Result):
         from cutwise.report.pages import save_page
 
         save_page(path, self, title)
+
+
+def options_in(label: str) -> dict[str, str]:
+    """Those that a generated model's label names."""
+    pairs = (piece.partition("=") for piece in label.partition(":")[2].split(","))
+    return {key: value for key, equals, value in pairs if equals}
 
 
 def finished_by_model(runs: Sequence[Run]) -> dict[str, list[Run]]:
@@ -72,6 +106,7 @@ def standings(
     disputed = {(item.model, name) for item in found for name in item.suspects}
     statuses, wins = dict[str, Counter[str]](), Counter[str]()
     seconds, excess = dict[str, float](), dict[str, list[float]]()
+    values: dict[str, list[float]] = {}
     for run in runs:
         statuses.setdefault(run.algorithm, Counter())[run.status] += 1
     for model, finished in finished_by_model(runs).items():
@@ -82,6 +117,7 @@ def standings(
         base = scores.get(baseline) if baseline else min(scores.values())
         for run in finished:
             seconds[run.algorithm] = seconds.get(run.algorithm, 0.0) + (run.seconds or 0.0)
+            values.setdefault(run.algorithm, []).append(min(run.value or 0.0, 1e300))
             if by_cost and base:
                 excess.setdefault(run.algorithm, []).append(
                     100 * (scores[run.algorithm] - base) / abs(base)
@@ -95,6 +131,7 @@ def standings(
             statistics.fmean(excess[name]) if name in excess else None,
             sum(algorithm == name for _, algorithm in wrong),
             sum(algorithm == name for _, algorithm in disputed),
+            statistics.fmean(values[name]) if name in values else None,
         )
         for name, counts in statuses.items()
     ]

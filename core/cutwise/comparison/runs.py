@@ -12,7 +12,7 @@ from cutwise import clock
 from cutwise.analyses.bounds.driver import bounds
 from cutwise.analyses.cuts.listing import count_sets
 from cutwise.analyses.cuts.streams import TIME_NOTE, Request, SetStream, unpack
-from cutwise.analyses.inspection.driver import Inspection
+from cutwise.analyses.inspection.inspection import Inspection
 from cutwise.analyses.reliability.driver import reliability
 from cutwise.errors import Declined, TimeUp
 from cutwise.extension.selection import Selector
@@ -101,7 +101,7 @@ def _reliability(task: Task, _: Selector) -> Answer:
 
 def _inspect(task: Task, selector: Selector) -> Answer:
     try:
-        result = Inspection(task.system, {}, task.algorithm, selector).evaluate(None, 0)
+        result = Inspection(task.system, {}, task.algorithm, selector, task.given).evaluate(None, 0)
     except Declined:
         clock.checkpoint()
         raise
@@ -111,6 +111,7 @@ def _inspect(task: Task, selector: Selector) -> Answer:
         "first": result.first,
         "standard_error": result.standard_error,
         "states": result.states,
+        "enclosed": not (result.exact or result.simulated),
     }
     return {"value": result.expected_cost, "exact": result.optimal, "details": details}
 

@@ -2,12 +2,15 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any, TypedDict
 
 import attrs
 
-from cutwise.analyses.inspection.driver import check_inspectable
+from cutwise.analyses.inspection.inspection import check_inspectable
+from cutwise.analyses.inspection.plan import checked_given
+from cutwise.comparison.outcome import options_in
 from cutwise.comparison.sweeps import generated, sweep
 from cutwise.errors import InputError, brief, located, unknown, warn
 from cutwise.extension.algorithm import Algorithm
@@ -32,6 +35,7 @@ class Settings(TypedDict, total=False):
     count: bool
     coupling: float
     given: str
+    group_by: str | Sequence[str]
     time_limit: float
     memory_limit: int
     jobs: int
@@ -59,6 +63,7 @@ class Study:
     """Where its model files are looked for."""
     coupling: float | None = None
     given: str | None = None
+    group_by: Sequence[str] = ()
 
 
 def make_study(
@@ -89,7 +94,7 @@ def make_study(
 def _checked(table: dict[str, Any]) -> Study:
     if not isinstance(table["analysis"], str) or table["analysis"] not in ANALYSES:
         raise unknown("analysis", table["analysis"], ANALYSES)
-    for key in ("models", "using"):
+    for key in ("models", "using", "group_by"):
         value = table.get(key, [])
         table[key] = [value] if isinstance(value, str | Algorithm | type) else as_list(value, key)
     if not table["models"]:
@@ -105,6 +110,7 @@ def _checked(table: dict[str, Any]) -> Study:
     for key, analysis in (("coupling", "bounds"), ("given", "inspect")):
         if key in table and table["analysis"] != analysis:
             raise InputError(f"{key} applies only to {analysis}")
+    checked_given(table.get("given"))
     if "coupling" in table and not 0 <= as_number(table["coupling"], "coupling") <= 1:
         raise InputError("coupling lies between 0 and 1")
     return Study(**table)
@@ -121,6 +127,9 @@ def systems_of(study: Study, selector: Selector) -> dict[str, System]:
                 systems[label] = _prepared(study, selector, model)
     if not systems:
         raise InputError("none of the folders holds a model")
+    for label, option in product(systems, study.group_by):
+        if option not in options_in(label):
+            raise InputError(f"--group-by {option}: {label} is not generated with that option")
     return systems
 
 

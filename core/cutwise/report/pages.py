@@ -7,7 +7,7 @@ import jinja2
 
 from cutwise.analyses.bounds.result import BoundsResult
 from cutwise.analyses.cuts.listing import SetsResult
-from cutwise.analyses.inspection.driver import InspectionResult
+from cutwise.analyses.inspection.result import InspectionResult
 from cutwise.analyses.overview import AnalysisResult
 from cutwise.analyses.reliability.result import ReliabilityResult
 from cutwise.comparison.outcome import CompareResult

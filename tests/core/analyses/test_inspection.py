@@ -91,7 +91,7 @@ def test_a_plan_of_version_1_still_loads():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"format_version": 2}, "newer cutwise"),
+        ({"format_version": 3}, "newer cutwise"),
         ({"start": 7}, "later step"),
         ({"format": "x"}, "not a saved plan"),
     ],
@@ -124,11 +124,13 @@ def test_a_plan_remembers_the_results_it_started_from(model, name):
         cutwise.inspect(model, using=plan, known={name: True})
 
 
-def test_skipping_negligible_states_leaves_the_cost_as_it_is(monkeypatch):
+@pytest.mark.parametrize(("module", "compiled_from"), [("cost", 999), ("bulk", 0)])
+def test_skipping_negligible_states_leaves_the_cost_as_it_is(monkeypatch, module, compiled_from):
+    monkeypatch.setattr("cutwise_plugins.strategies.merit.WORTH_COMPILING", compiled_from)
     system = cutwise.load(Thesis(120, 60, 1, 0).generate())
     costs = []
     for always in (math.inf, 0):
-        monkeypatch.setattr("cutwise.analyses.inspection.cost._ALWAYS_FOLLOWED", always)
+        monkeypatch.setattr(f"cutwise.analyses.inspection.{module}._ALWAYS_FOLLOWED", always)
         costs.append(cutwise.inspect(system, using="merit"))
     whole, pruned = costs
     assert pruned.exact

@@ -60,6 +60,22 @@ def standings(result: CompareResult) -> tuple[list[str], list[list[str]]]:
     return titles, rows
 
 
+def by_group(result: CompareResult, field: str) -> tuple[list[str], list[list[str]]]:
+    """A row for each algorithm and group would be long, so the algorithms are numbered columns."""
+    names = [standing.algorithm for standing in result.summary]
+    rows = []
+    for group in result.groups:
+        cells = {standing.algorithm: getattr(standing, field) for standing in group.summary}
+        shown = ("" if cells.get(name) is None else f"{cells[name]:.4g}" for name in names)
+        rows.append([*group.options.values(), *shown])
+    return [*result.groups[0].options, *(f">#{i}" for i in range(1, len(names) + 1))], rows
+
+
+def group_fields(result: CompareResult) -> dict[str, str]:
+    second = ("mean_value", "Mean cost") if result.analysis == "inspect" else ("seconds", "Seconds")
+    return dict([("wins", "Wins"), second]) if result.groups else {}
+
+
 def _mark(wrong: int, disputed: int) -> str:
     return " (wrong)" if wrong else " (disputed)" if disputed else ""
 
@@ -99,7 +115,7 @@ def _remark(result: CompareResult, run: Run) -> str:
     if run.status != "ok" or result.analysis != "inspect":
         return run.reason or ("" if run.exact else "not exact")
     if run.details["standard_error"]:
-        return "simulated"
+        return "enclosed" if run.details.get("enclosed") else "simulated"
     return "optimal" if run.exact else ""
 
 
@@ -120,6 +136,12 @@ def view(result: CompareResult) -> View:
     lines: View = [heading("Runs"), table(*run_table(result, runs)), ""] if runs else []
     detail = f"baseline {result.baseline}" if result.baseline else None
     lines += [heading("Standings", detail), table(*standings(result))]
+    for field, title in group_fields(result).items():
+        lines += [
+            "",
+            heading(title, "#1 is first in the standings"),
+            table(*by_group(result, field)),
+        ]
     if len(runs) < len(result.runs):
         lines += notes([f"--csv or --json lists all {len(result.runs):,} runs."])
     if result.reused:
