@@ -5,16 +5,19 @@ import math
 import random
 import statistics
 
+import networkx as nx
+
 import cutwise
-from cutwise.analyses.inspection.driver import Inspection
+from cutwise.analyses.inspection.inspection import Inspection
 from cutwise.extension.selection import Selector
+from cutwise.report.sections.inspection import facts
 from cutwise_plugins.generators.thesis import Thesis
 from harness import isolated, main, row, table, timed, times
 
 
-def evaluate(system, using, max_states=None):
+def evaluate(system, using, max_states=None, given=None):
     """The policy and its cost, without the lower bound that `inspect` adds."""
-    return Inspection(system, {}, using, Selector.create(None, {})).evaluate(max_states, 0)
+    return Inspection(system, {}, using, Selector.create(None, {}), given).evaluate(max_states, 0)
 
 
 def instances(n, count):
@@ -28,7 +31,8 @@ def instances(n, count):
 def growth():
     """Exact cost at k = n/2: medians of five instances, or three past n = 200"""
     table("n", "intersection, s", "States", "merit, s", "States")
-    evaluate(chains([2, 2]), "merit")
+    for using in ("intersection", "merit"):
+        evaluate(chains([30, 30]), using)
     for n in (20, 100, 200, 500, 1000):
         systems = [
             cutwise.load(Thesis(n, n // 2, 1, seed).generate())
@@ -110,5 +114,45 @@ def lookahead():
         row(n, count, *cells[:2], *(cells[2:] if n == 20 else ["", ""]), spent / count)
 
 
+def small_networks():
+    """Percent above the optimum on 30 random networks of 13 links"""
+    table("Question", "greedy, mean", "Worst", "lookahead, mean", "Worst", "lookahead, s")
+    graphs = (nx.gnm_random_graph(8, 13, seed) for seed in range(99))
+    systems, rng = [], random.Random(0)
+    for graph in list(filter(nx.is_connected, graphs))[:30]:
+        most = rng.choice([0.02, 0.2, 0.5])
+        for edge in graph.edges:
+            graph.edges[edge].update(q=rng.uniform(most / 10, most), cost=rng.randint(1, 20))
+        whole = len(systems) % 4 == 0
+        systems.append(cutwise.AllTerminal(graph) if whole else cutwise.TwoTerminal(graph, 0, 7))
+    for given in (None, "down"):
+        best, cells = [evaluate(s, "optimal", given=given).expected_cost for s in systems], []
+        for using in ("greedy", "lookahead"):
+            seconds, found = timed(
+                lambda u=using, g=given: [evaluate(s, u, given=g) for s in systems], 1
+            )
+            excess = [100 * (f.expected_cost / b - 1) for f, b in zip(found, best, strict=True)]
+            cells += [f"{statistics.fmean(excess):.3f}", f"{max(excess):.3f}"]
+        row("Diagnosis" if given else "Inspection", *cells, seconds / len(systems))
+
+
+def large_networks(data):
+    """Two-terminal at q = 0.01, with equal costs"""
+    table("Network", "Links", "First test, s", "With its cost, s", "Cost", "Lower bound")
+    for name, file, source, target in (
+        ("Geant2012", "topology-zoo/Geant2012.gml", "PT", "FI"),
+        ("case1354_pegase", "grids/case1354_pegase.csv", "2886", "1265"),
+    ):
+        system = cutwise.load(data / file, source=source, target=target, q=0.01, cost=1)
+
+        def first(system=system):
+            run = Inspection(system, {}, None, Selector.create(None, {}))
+            return run.choose(run.start)
+
+        seconds, result = timed(lambda s=system: cutwise.inspect(s), 2)
+        cost = dict(facts(result))["expected cost"]
+        row(name, f"{len(system.edges):,}", timed(first, 2)[0], seconds, cost, result.lower_bound)
+
+
 if __name__ == "__main__":
-    main(growth, optimum, lookahead)
+    main(growth, optimum, lookahead, small_networks, large_networks)
