@@ -1,6 +1,8 @@
 """Systems that never work or never fail, which no algorithm is asked about."""
 
-from cutwise.errors import InputError
+from collections.abc import Mapping
+
+from cutwise.errors import InputError, listing
 from cutwise.systems.base import System
 
 NEVER_WORKS = "The system never works, even when every component does."
@@ -29,3 +31,8 @@ def check_coherent(system: System, what: str) -> None:
 
 def independence_notes(system: System) -> tuple[str, ...]:
     return ("This assumes independence, so it ignores `joint`.",) if system.joint else ()
+
+
+def known_notes(known: Mapping[str, bool] | None) -> tuple[str, ...]:
+    states = [f"{name} {'up' if works else 'down'}" for name, works in (known or {}).items()]
+    return (f"This is with {listing(states)}.",) if states else ()

@@ -31,7 +31,7 @@ from cutwise.extension.registry import Registry
 from cutwise.extension.selection import Selector
 from cutwise.loading.load import FilePath, Model, as_system
 from cutwise.result import NOT_JSON, Result
-from cutwise.systems.base import Side, System
+from cutwise.systems.base import Side, System, checked_states, with_states
 from cutwise.systems.supply import plain
 
 TIME_LIMIT = 8.0
@@ -59,20 +59,22 @@ class AnalysisResult(Result):
     """False if time ran out, so that there may be likelier ones."""
     guarantees: tuple[Guarantee, ...] = attrs.field(default=(), repr=False)
     """For a small system, the worst case at several couplings."""
+    known: Mapping[str, bool] = attrs.field(factory=dict, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         return Result.to_dict(self) | {"cuts": self.cuts.to_dict()}
 
-    def save_html(self, path: FilePath, title: str = "Reliability report") -> None:
-        """Write the report as one page that works offline."""
+    def save_html(self, path: FilePath, title: str | None = None) -> None:
+        """Write the report as one page that works offline, by default under the model's name."""
         from cutwise.report.pages import save_page
 
-        save_page(path, self, title)
+        save_page(path, self, title or self.system.origin.name or "Reliability report")
 
 
 def analyze(
     model: Model,
     *,
+    known: Mapping[str, bool] | None = None,
     time_limit: float | None = TIME_LIMIT,
     using: str | Algorithm | Iterable[str | Algorithm] = (),
     registry: Registry | None = None,
@@ -80,9 +82,12 @@ def analyze(
 ) -> AnalysisResult:
     """The bounds, the smallest cut sets, the independent reliability and what to test first.
 
-    `using` names any number of algorithms, each of which serves its own family.
+    `using` names any number of algorithms, each of which serves its own family. `known` fixes
+    some components as working or failed.
     """
-    system, selector = as_system(model, registry, config), Selector.create(registry, config)
+    whole, selector = as_system(model, registry, config), Selector.create(registry, config)
+    known = checked_states(whole, known or {})
+    system = with_states(whole, known) if known else whole
     chosen = _by_family([using] if isinstance(using, str | Algorithm) else using or (), selector)
     common: dict[str, Any] = {"registry": selector.registry, "config": config}
     omitted: dict[str, str] = {}
@@ -100,7 +105,7 @@ def analyze(
         omitted["inspection"] = str(error)
     limits = independent = inspection = likeliest = None
     swept: tuple[Guarantee, ...] = ()
-    request = Request(system, Side.CUTS, None, chosen.get("enumerator"), selector)
+    request = Request(whole.given(known), Side.CUTS, None, chosen.get("enumerator"), selector)
     with clock.limit(time_limit):
         budget = math.inf if time_limit is None else time_limit
         # The headlines come first and are given work, so they do not vary with the machine's load.
@@ -121,7 +126,9 @@ def analyze(
         if "inspection" not in omitted:
             with clock.share(1 / 2):
                 strategy = chosen.get("strategy")
-                inspection = inspect(system, plan=True, depth=_PLAN_DEPTH, using=strategy, **common)
+                inspection = inspect(
+                    system, known=known, plan=True, depth=_PLAN_DEPTH, using=strategy, **common
+                )
         sets = survey(request, _SETS_KEPT)
     scenarios = None
     if likeliest:
@@ -129,7 +136,7 @@ def analyze(
         scenarios = tuple(Scenario(chance, tuple(sorted(names))) for chance, names in pairs)
     proved = bool(likeliest and likeliest.complete)
     return AnalysisResult(
-        limits, sets, inspection, independent, omitted, system, scenarios, proved, swept
+        limits, sets, inspection, independent, omitted, whole, scenarios, proved, swept, known
     )
 
 

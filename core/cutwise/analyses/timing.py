@@ -7,7 +7,7 @@ from cutwise.systems.risks import bare
 
 def is_repairable(system: System) -> bool:
     """Whether it is in the steady state, and all that can fail has a rate and a repair time."""
-    parts = [part for part in system.components.values() if part.q_range != (0, 0)]
+    parts = [part for part in system.components.values() if part.q_range not in ((0, 0), (1, 1))]
     timed = all(part.rate is not None and part.mttr is not None for part in parts)
     return timed and bool(parts) and system.mission_time is None
 

@@ -7,6 +7,7 @@ import typer
 
 import cutwise
 from cutwise.analyses.overview import TIME_LIMIT
+from cutwise.cli.known import Known, parse_known
 from cutwise.cli.options import Config, Files, Json, ModelFlags, TimeLimit, check_output
 from cutwise.cli.output import complain, progress, report
 from cutwise.report.sections.overview import view
@@ -21,14 +22,21 @@ def analyze(
     ] = None,
     time_limit: TimeLimit = TIME_LIMIT,
     config: Config = None,
+    known: Known = None,
     as_json: Json = False,
 ) -> None:
     """One screen: guaranteed reliability, smallest cut sets, and what to test first."""
     check_output(html, *files, model.components)
     with progress():
         system = model.load(files, config)
-        result = cutwise.analyze(system, time_limit=time_limit, using=using or (), config=config)
+        result = cutwise.analyze(
+            system,
+            known=parse_known(known),
+            time_limit=time_limit,
+            using=using or (),
+            config=config,
+        )
         if html:
-            result.save_html(html, files[0].stem)
+            result.save_html(html, system.origin.name or files[0].stem)
             complain("wrote", str(html))
     report(result, as_json, view)

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 import cutwise
+from cutwise.cli.known import Known, parse_known
 from cutwise.cli.options import Files, Json, ModelFlags, RunFlags, warn_idle
 from cutwise.cli.output import progress, report
 from cutwise.errors import located
@@ -29,6 +30,7 @@ def bounds(
     direct: Annotated[
         bool, typer.Option(help="Pack directly where possible, or always generate columns.")
     ] = True,
+    known: Known = None,
     as_json: Json = False,
 ) -> None:
     """The worst and best reliability if failures may be dependent."""
@@ -38,6 +40,7 @@ def bounds(
     with progress():
         result = cutwise.bounds(
             model.load(files, run.config),
+            known=parse_known(known),
             coupling=couplings,
             target_unreliability=target_unreliability,
             witness=witness,

@@ -23,6 +23,7 @@ from cutwise.analyses.cuts.listing import (
 )
 from cutwise.analyses.cuts.streams import Request, SetStream
 from cutwise.cli.interrupts import Interruption
+from cutwise.cli.known import Known, parse_known
 from cutwise.cli.options import Files, Json, ModelFlags, RunFlags, warn_idle
 from cutwise.cli.output import complain, progress, report, write_csv
 from cutwise.errors import InputError, members
@@ -51,6 +52,7 @@ class SetFlags:
         bool, typer.Option("--explain", help="Add the method's account, such as necessary paths.")
     ] = False
     everything: Annotated[bool, typer.Option("--all", help="List all on a terminal too.")] = False
+    known: Known = None
     as_json: Json = False
     as_lines: Annotated[bool, typer.Option("--jsonl", help="Print JSON Lines.")] = False
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False
@@ -78,7 +80,8 @@ def _find(side: Side, files: list[Path], model: ModelFlags, flags: SetFlags, run
     if flags.count or ranked:
         warn_idle("with --count or --top", all=flags.everything)
     selector = Selector.create(None, run.config)
-    request = Request(model.load(files, run.config), side, flags.max_order, run.using, selector)
+    system, known = model.load(files, run.config), parse_known(flags.known)
+    request = Request(system, side, flags.max_order, run.using, selector, known)
     out, as_text = sys.stdout, not (flags.as_json or flags.as_lines or flags.as_csv)
     at_once = flags.count or ranked
     abridged = as_text and out.isatty() and not flags.everything

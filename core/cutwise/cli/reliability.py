@@ -5,9 +5,10 @@ from typing import Annotated
 import typer
 
 import cutwise
+from cutwise.cli.known import Known, parse_known
 from cutwise.cli.options import Files, Json, ModelFlags, RunFlags, warn_idle
 from cutwise.cli.output import complain, progress, report, write_csv
-from cutwise.report.sections.reliability import csv_rows, view
+from cutwise.report.sections.reliability import csv_rows, remarks, view
 
 
 def reliability(
@@ -27,16 +28,22 @@ def reliability(
     all_pairs: Annotated[
         bool, typer.Option("--all-pairs", help="Add each pair's chance of having no route.")
     ] = False,
+    known: Known = None,
     as_json: Json = False,
-    as_csv: Annotated[bool, typer.Option("--csv", help="Print the nodes or pairs as CSV.")] = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print the table as CSV.")] = False,
 ) -> None:
     """The reliability if failures are independent."""
-    if as_csv and (as_json or per_node == all_pairs):
-        raise cutwise.InputError("--csv prints one table. Choose --per-node or --all-pairs.")
+    if as_csv and (
+        as_json or (per_node and all_pairs) or not (per_node or all_pairs or importance)
+    ):
+        raise cutwise.InputError(
+            "--csv prints one table. Choose --importance, --per-node or --all-pairs."
+        )
     warn_idle("on reliability", cost=model.cost)
     with progress():
         result = cutwise.reliability(
             model.load(files, run.config),
+            known=parse_known(known),
             importance=importance,
             tolerance=tolerance,
             per_node=per_node,
@@ -46,8 +53,10 @@ def reliability(
     if result.algorithm and result.enclosure is None:
         warn_idle("on a simulation", tolerance=tolerance)
     if as_csv:
+        if not (result.importance or result.nodes or result.pairs):
+            raise cutwise.InputError(f"there is no table to print. {' '.join(result.notes)}")
         write_csv(csv_rows(result))
-        for note in result.notes:
+        for note in remarks(result):
             complain("note", note)
     else:
         report(result, as_json, view)

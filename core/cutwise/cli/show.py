@@ -14,6 +14,7 @@ from cutwise.loading.formats import Formats
 from cutwise.loading.load import load_fully
 from cutwise.loading.saving import check_model_suffix, save_model
 from cutwise.report.sections.model import view
+from cutwise.systems.risks import bare
 
 
 def show(
@@ -33,6 +34,6 @@ def show(
         warnings.simplefilter("always", CutwiseWarning)
         loaded = load_fully(files, model.overrides(), Formats.create(None, config))
     if save:
-        save_model(save, loaded.system.kind, loaded.table)
+        save_model(save, bare(loaded.system).kind, loaded.table)
         complain("wrote", str(save))
     report(summarize(loaded, tuple(str(each.message) for each in caught)), as_json, view)

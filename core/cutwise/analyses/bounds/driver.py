@@ -1,7 +1,7 @@
 """The best possible bounds on reliability, given what is known about dependence."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
 import attrs
@@ -11,13 +11,14 @@ from cutwise.analyses.bounds.joint.driver import at_couplings, for_target, start
 from cutwise.analyses.bounds.joint.extremes import Extremes
 from cutwise.analyses.bounds.marginal import from_marginals
 from cutwise.analyses.bounds.result import BoundsResult, Target
-from cutwise.analyses.constant import check_coherent, constant_state
+from cutwise.analyses.constant import check_coherent, constant_state, known_notes
 from cutwise.errors import InputError, TimeUp
 from cutwise.extension.config import ConfigSource
 from cutwise.extension.optimizer import ClutterOptimizer
 from cutwise.extension.registry import Registry
 from cutwise.extension.selection import Selector, Using
 from cutwise.loading.load import Model, as_system
+from cutwise.systems.base import System, checked_states, with_states
 from cutwise.systems.supply import plain
 from cutwise.systems.values import as_number
 
@@ -25,6 +26,7 @@ from cutwise.systems.values import as_number
 def bounds(
     model: Model,
     *,
+    known: Mapping[str, bool] | None = None,
     coupling: float | Iterable[float] | None = None,
     target_unreliability: float | None = None,
     witness: bool = False,
@@ -39,7 +41,8 @@ def bounds(
     They keep to the model's `joint` entries. `coupling`, from 0 to 1, limits how likely any pair
     is to fail together, and several give a `sweep`. `target_unreliability` finds the largest
     coupling that guarantees it. `witness` adds a joint distribution that attains each bound.
-    `direct=False` switches direct packings off, leaving column generation.
+    `direct=False` switches direct packings off, leaving column generation. `known` fixes some
+    components as working or failed, and sets aside the `joint` entries that name them.
 
     >>> from cutwise import KOutOfN
     >>> round(bounds(KOutOfN(2, ["a", "b", "c"], p=0.9)).lower, 9)
@@ -47,31 +50,45 @@ def bounds(
     """
     system, selector = plain(as_system(model, registry, config)), Selector.create(registry, config)
     check_coherent(system, "bounds")
+    fixed = checked_states(system, known or {})
+    system = with_states(system, fixed) if fixed else system
     named, couplings = selector.named(ClutterOptimizer, "bounds", using), _couplings(coupling)
     target = target_unreliability
     if target is not None:
         if coupling is not None:
             raise InputError("--target-unreliability finds the coupling, so leave out --coupling")
         target = _share(target, "--target-unreliability")
-    simple = couplings == [1] and target is None and not system.joint
-    constant = None
     with clock.limit(time_limit):
-        with suppress(TimeUp):
-            constant = None if simple else constant_state(system)
-        if simple or constant is not None:
-            shown = witness and (simple or (not system.joint and couplings[-1] == 1))
-            result = from_marginals(system, shown, direct, named if simple else None, selector)
+        result = _solve(system, couplings, target, witness, direct, named, selector)
+    return attrs.evolve(result, known=fixed, notes=(*known_notes(fixed), *result.notes))
+
+
+def _solve(
+    system: System,
+    couplings: list[float],
+    target: float | None,
+    witness: bool,
+    direct: bool,
+    named: ClutterOptimizer | None,
+    selector: Selector,
+) -> BoundsResult:
+    limited = couplings != [1] or bool(system.joint)
+    if not limited and target is None:
+        return from_marginals(system, witness, direct, named, selector)
+    with suppress(TimeUp):
+        if constant_state(system) is not None:
+            result = from_marginals(system, witness and not limited, direct, None, selector)
             if target is None:
                 return result
             met = result.unreliability.upper <= target
             return attrs.evolve(result, target=Target(target, 1.0 if met else None, True))
-        extremes = Extremes(system, selector, named)
-        if clock.time_left() < math.inf:
-            with clock.share(0.2):
-                start_from(extremes, from_marginals(system, False, True, None, selector))
-        if target is None:
-            return at_couplings(extremes, couplings, witness)
-        return for_target(extremes, target, witness)
+    extremes = Extremes(system, selector, named)
+    if clock.time_left() < math.inf:
+        with clock.share(0.2):
+            start_from(extremes, from_marginals(system, False, True, None, selector))
+    if target is None:
+        return at_couplings(extremes, couplings, witness)
+    return for_target(extremes, target, witness)
 
 
 def _couplings(given: float | Iterable[float] | None) -> list[float]:

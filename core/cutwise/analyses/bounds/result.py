@@ -82,3 +82,4 @@ class BoundsResult(Result):
     sweep: tuple[Guarantee, ...] | None = attrs.field(default=None, repr=False)
     """For several couplings. The other fields are for the last."""
     target: Target | None = attrs.field(default=None, repr=False)
+    known: Mapping[str, bool] = attrs.field(factory=dict, repr=False)

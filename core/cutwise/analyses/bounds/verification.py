@@ -13,7 +13,7 @@ from cutwise.analyses.bounds.packing import TOLERANCE
 from cutwise.analyses.bounds.result import BoundsResult
 from cutwise.errors import InputError
 from cutwise.loading.load import Model, as_system
-from cutwise.systems.base import Side, System
+from cutwise.systems.base import Side, System, with_states
 from cutwise.systems.supply import plain
 
 
@@ -37,6 +37,7 @@ def verify(model: Model, result: BoundsResult | Mapping[str, Any]) -> Verificati
     """
     system = plain(as_system(model))
     data = result if isinstance(result, Mapping) else result.to_dict()
+    system = with_states(system, data.get("known") or {})
     if not data.get("witness"):
         raise InputError("the result has no witness. Ask for one with witness=True or --witness.")
     coupling = 1.0 if data.get("coupling") is None else data["coupling"]

@@ -1,5 +1,6 @@
 """Minimal cut sets and path sets: list them, count them, or find the most probable."""
 
+from collections.abc import Mapping
 from typing import TypedDict, Unpack
 
 import attrs
@@ -18,6 +19,7 @@ from cutwise.systems.values import as_integer, as_number, as_table
 
 
 class SetOptions(TypedDict, total=False):
+    known: Mapping[str, bool] | None
     max_order: int | None
     limit: int | None
     count: bool
@@ -36,7 +38,7 @@ def cuts(model: Model, **options: Unpack[SetOptions]) -> SetsResult:
     `max_order` keeps to sets of that size or less, and `limit` stops after that many. `count`
     counts without listing. `top` finds that many of the most probable, and `cutoff` all that
     are at least that probable. `explain` adds the enumerator's own account.
-    `time_limit`, `using`, `registry` and `config` are as in `bounds`.
+    `known`, `time_limit`, `using`, `registry` and `config` are as in `bounds`.
 
     >>> from cutwise import KOutOfN
     >>> cuts(KOutOfN(30, range(60)), count=True).count
@@ -55,7 +57,7 @@ def find_sets(model: Model, side: Side, options: SetOptions) -> SetsResult:
     selector = Selector.create(options.get("registry"), options.get("config"))
     system = as_system(model, options.get("registry"), options.get("config"))
     using = options.get("using")
-    request = Request(system, side, options.get("max_order"), using, selector)
+    request = Request(system, side, options.get("max_order"), using, selector, options.get("known"))
     with clock.limit(options.get("time_limit")):
         result = answer(
             request,

@@ -1,7 +1,7 @@
 """List or count one side's minimal sets."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -40,6 +40,21 @@ class SetsResult(Result):
     probabilities: tuple[float, ...] | None = attrs.field(default=None, repr=False)
     """With `top`, each set's probability if components are independent."""
     explanation: Mapping[str, Any] | None = attrs.field(default=None, repr=False)
+
+    def __iter__(self) -> Iterator[frozenset[str]]:
+        return iter(self._listed())
+
+    def __len__(self) -> int:
+        """How many sets it holds, which in `analyze` may be fewer than `count`."""
+        return len(self._listed())
+
+    def __bool__(self) -> bool:
+        return True  # even with no sets, it is an answer
+
+    def _listed(self) -> Sets:
+        if self.sets is None:
+            raise TypeError("these sets were only counted. Read `count`, or leave out count=True.")
+        return self.sets
 
     def to_dict(self) -> dict[str, Any]:
         optional = ("sets", "probabilities", "explanation")

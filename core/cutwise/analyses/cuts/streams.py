@@ -5,12 +5,12 @@ from __future__ import annotations
 import copy
 import math
 from collections import Counter, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
 from cutwise import clock
-from cutwise.analyses.constant import check_coherent, constant_note, constant_state
+from cutwise.analyses.constant import check_coherent, constant_note, constant_state, known_notes
 from cutwise.errors import AlgorithmError, InputError, TimeUp, brief
 from cutwise.extension.algorithm import Goal, Problem
 from cutwise.extension.config import ConfigSource
@@ -38,9 +38,18 @@ class Request:
     """A checked request for one side's sets, with the algorithm named for it if any."""
 
     def __init__(
-        self, system: System, side: Side, max_order: int | None, using: Using, selector: Selector
+        self,
+        system: System,
+        side: Side,
+        max_order: int | None,
+        using: Using,
+        selector: Selector,
+        known: Mapping[str, bool] | None = None,
     ) -> None:
         self.system, self.side, self.selector = plain(system), Side(side), selector
+        self._given = known_notes(known)
+        if known:
+            self.system = system.given(known)
         if self.side == Side.PATHS:
             check_coherent(system, "path sets")
         self.max_order = None if max_order is None else as_integer(max_order, "--max-order", 0)
@@ -54,7 +63,7 @@ class Request:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return () if self.system.coherent else (_NOT_COHERENT,)
+        return self._given if self.system.coherent else (*self._given, _NOT_COHERENT)
 
     def problem(self, goal: Goal = "solve") -> Problem:
         return Problem(self.system, self.side, goal=goal, max_order=self.max_order)

@@ -12,6 +12,7 @@ from cutwise.analyses.constant import (
     constant_note,
     constant_state,
     independence_notes,
+    known_notes,
 )
 from cutwise.analyses.reliability import exposure
 from cutwise.analyses.reliability.bracket import bracket
@@ -27,7 +28,7 @@ from cutwise.extension.evaluator import TOLERANCE, Evaluation, ReliabilityEvalua
 from cutwise.extension.registry import Registry
 from cutwise.extension.selection import Selector, Using
 from cutwise.loading.load import Model, as_system
-from cutwise.systems.base import System, with_components
+from cutwise.systems.base import System, with_components, with_states
 from cutwise.systems.risks import bare
 from cutwise.systems.supply import plain
 from cutwise.systems.values import as_number
@@ -36,6 +37,7 @@ from cutwise.systems.values import as_number
 def reliability(
     model: Model,
     *,
+    known: Mapping[str, bool] | None = None,
     importance: bool = False,
     tolerance: float | None = None,
     per_node: bool = False,
@@ -49,13 +51,14 @@ def reliability(
 
     `tolerance` accepts an enclosure of that width, over its top, in place of an exact answer.
     `per_node` adds each node's chance of being cut off from the sources, and `all_pairs` from
-    each other node.
+    each other node. `known` fixes some components as working or failed.
 
     >>> from cutwise import KOutOfN
     >>> round(reliability(KOutOfN(2, ["a", "b", "c"], p=0.9)).reliability, 9)
     0.972
     """
     system, selector = as_system(model, registry, config), Selector.create(registry, config)
+    system = with_states(system, known) if known else system
     if tolerance is not None and as_number(tolerance, "--tolerance", least=0) >= 1:
         raise InputError(f"--tolerance is a share of the answer, so {tolerance} is too large")
     if importance or per_node or all_pairs:
@@ -67,7 +70,7 @@ def reliability(
     with clock.limit(time_limit):
         with clock.share(1 / (3 if per_node or all_pairs else 1)):
             result = _whole(plain(system), importance, tolerance, named, selector)
-        notes = (*result.notes, *independence_notes(system))
+        notes = (*known_notes(known), *result.notes, *independence_notes(system))
         result = attrs.evolve(result, steady=is_steady(system), notes=notes)
         if is_repairable(system) and system.coherent and result.enclosure:
             result = _with_outages(plain(system), result, tolerance, named, selector)

@@ -108,7 +108,7 @@ class Survey:
         for done, source in enumerate(system.nodes):
             with clock.share(min(1, 3 / (len(system.nodes) - done))):
                 pairs[source] = self.per_node(
-                    _under(whole, Rooted(**network_of(system), source=source))
+                    under_risks(whole, Rooted(**network_of(system), source=source))
                 )
             del pairs[source][source]
         return pairs
@@ -133,7 +133,7 @@ class Survey:
         found = {source: Evaluation(1 - q, q, enclosure=(q, q))}
         targets = [node for node in nodes if node != source and node in system.nodes]
         for done, node in enumerate(targets):
-            pair = _under(whole, TwoTerminal(**network_of(system), source=source, target=node))
+            pair = under_risks(whole, TwoTerminal(**network_of(system), source=source, target=node))
             if pair.works(()) or not pair.works(pair.components):
                 found[node] = _REACHED if pair.works(()) else _CUT_OFF
                 continue
@@ -146,6 +146,6 @@ class Survey:
         return found
 
 
-def _under(whole: System, network: Network) -> System:
+def under_risks(whole: System, network: Network) -> System:
     """The network, under the risks of the whole if it has any."""
     return whole.over(network) if isinstance(whole, WithRisks) else network
