@@ -4,7 +4,10 @@ import difflib
 import warnings
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import islice
+
+_record: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
 
 class CutwiseError(Exception):
@@ -32,7 +35,19 @@ class CutwiseWarning(UserWarning):
 
 
 def warn(message: str) -> None:
+    if (record := _record.get()) is not None:
+        record.append(message)
     warnings.warn(message, CutwiseWarning, stacklevel=3)
+
+
+@contextmanager
+def recording_warnings() -> Iterator[list[str]]:
+    """They are still shown."""
+    token = _record.set(record := list[str]())
+    try:
+        yield record
+    finally:
+        _record.reset(token)
 
 
 def listing(names: Iterable[object], most: int = 8) -> str:

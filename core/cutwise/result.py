@@ -25,6 +25,12 @@ class Result:
         """The data that `--json` prints. Infinite numbers become None."""
         return {"format_version": RESULT_VERSION, **as_data(self)}
 
+    def to_frame(self) -> Any:
+        """Its main table as a pandas DataFrame."""
+        from cutwise.report.frames import to_frame
+
+        return to_frame(self)
+
     def _repr_html_(self) -> str:
         from cutwise.report.pages import render_fragment
 

@@ -26,7 +26,9 @@ def _canonical(value: Any) -> Any:
             name
             for name, _ in inspect.getmembers(type(value), lambda m: isinstance(m, cached_property))
         }
-        fields = {k: v for k, v in vars(value).items() if k not in cached and k[0] != "_"}
+        fields = {
+            k: v for k, v in vars(value).items() if k not in (*cached, "origin") and k[0] != "_"
+        }
         return value.kind, _canonical(fields)
     if isinstance(value, Mapping):
         return [(key, _canonical(item)) for key, item in value.items()]

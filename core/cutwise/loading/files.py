@@ -26,11 +26,15 @@ class ModelFile:
     """`data` is the file's bytes, unpacked if they were gzipped. `suffix` leaves out `.gz`."""
 
     def __init__(
-        self, path: Path, reading: Reading | None = None, others: Sequence["ModelFile"] = ()
+        self,
+        path: Path,
+        reading: Reading | None = None,
+        others: Sequence["ModelFile"] = (),
+        data: bytes | None = None,
     ) -> None:
         self.path, self.others = path, tuple(others)
         self.suffix = Path(path.name.lower().removesuffix(".gz")).suffix
-        self.data = read_bytes(path)
+        self.data = read_bytes(path) if data is None else data
         self._reading = reading or Reading()
 
     @cached_property

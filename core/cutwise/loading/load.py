@@ -3,9 +3,9 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
-from cutwise.errors import InputError, listing, located
+from cutwise.errors import InputError, listing, located, recording_warnings
 from cutwise.extension.config import ConfigSource
 from cutwise.extension.reader import ModelReader
 from cutwise.extension.registry import Registry
@@ -14,13 +14,15 @@ from cutwise.loading.formats import Formats, running
 from cutwise.loading.native import build
 from cutwise.loading.overrides import override, warn_of_idle_flags
 from cutwise.loading.spelling import respelt
+from cutwise.loading.text import read_open
 from cutwise.memory import without_collection
-from cutwise.systems.base import System
+from cutwise.systems.base import Origin, System
 from cutwise.systems.frames import from_pandas
+from cutwise.systems.network import from_networkx
 from cutwise.systems.values import as_list, as_table
 
 FilePath = str | os.PathLike[str]
-Source = FilePath | Sequence[FilePath] | Mapping[str, Any]
+Source = FilePath | Sequence[FilePath] | Mapping[str, Any] | IO[Any] | Any  # a graph or a frame
 _FOR_READERS = ("components", "encoding", "p_from", "columns", "format")
 Model = System | FilePath | Mapping[str, Any]
 
@@ -46,7 +48,9 @@ def load(
     config: ConfigSource = None,
     **overrides: Any,
 ) -> System:
-    """Read a system from a file, from the files of one Open-PSA model, or from a model's table.
+    """Read a system from a path or an open file, a model's table, a graph or a DataFrame.
+
+    An Open-PSA model may be a list of paths.
 
     `overrides` replace the model's keys, such as `source`, `failing` or `top`, except that `p`,
     `q` and `cost` set the defaults. `components` is a component table to lay over the model's.
@@ -61,13 +65,42 @@ def load(
 def load_fully(model: Source, arguments: Mapping[str, Any], formats: Formats) -> Loaded:
     """`arguments` are those of `load`."""
     reading = Reading({key: value for key, value in arguments.items() if value is not None})
+    with recording_warnings() as warned:
+        loaded = _load(model, reading, formats)
+    about = (loaded.table.get(key) for key in ("name", "description"))
+    name, description = (None if text is None else str(text) for text in about)
+    source = [f"It was read by the {loaded.reader} reader."] if loaded.reader else []
+    loaded.system.origin = Origin(name, description, (*source, *loaded.notes), tuple(warned))
+    return loaded
+
+
+def _load(model: Any, reading: Reading, formats: Formats) -> Loaded:
     if isinstance(model, Mapping):
         return _complete(model, None, reading, formats)
-    files = [model] if isinstance(model, str | os.PathLike) else as_list(model, "the model")
-    paths = [Path(file) for file in files]
+    if hasattr(model, "is_directed"):
+        edges, nodes = from_networkx(model, [], "rate", "risks")
+        table = {"edges": edges, "nodes": nodes, "directed": model.is_directed()}
+        return _complete(
+            table | ({"name": model.name} if model.name else {}), None, reading, formats
+        )
+    data = None
+    if hasattr(model, "to_csv"):
+        with_names = any(model.index.names) or model.index.dtype.kind not in "iu"
+        label = None if any(model.index.names) else "name"
+        data = model.to_csv(index=with_names, index_label=label).encode("utf-8-sig")
+        paths = [Path("DataFrame.csv")]
+    elif hasattr(model, "read"):
+        name = getattr(model, "name", None)  # without one, as for .txt, the content must tell
+        data, paths = (
+            read_open(model),
+            [Path(name if isinstance(name, str) and name else "unnamed.txt")],
+        )
+    else:
+        files = [model] if isinstance(model, str | os.PathLike) else as_list(model, "the model")
+        paths = [Path(file) for file in files]
     with located(listing(paths)):
-        table, reader = _read(paths, reading, formats, arguments.get("format"))
-        return _complete(table, reader, reading, formats)
+        found, reader = _read(paths, reading, formats, reading.settings.get("format"), data)
+        return _complete(found, reader, reading, formats)
 
 
 def _complete(
@@ -110,7 +143,11 @@ def as_system(
 
 
 def _read(
-    paths: list[Path], reading: Reading, formats: Formats, name: str | None
+    paths: list[Path],
+    reading: Reading,
+    formats: Formats,
+    name: str | None,
+    data: bytes | None = None,
 ) -> tuple[Mapping[str, Any], str]:
     if not paths:
         raise InputError("name at least one file")
@@ -118,7 +155,7 @@ def _read(
     for path in paths[1:]:
         with located(path):
             others.append(ModelFile(path, reading))
-    file = ModelFile(paths[0], reading, others)
+    file = ModelFile(paths[0], reading, others, data)
     reader: ModelReader = formats.find("reader", name)() if name else formats.reader_for(file)
     if others and not reader.several_files:
         raise InputError("only an Open-PSA model, in .xml files, can span several files")

@@ -22,7 +22,7 @@ def override(
 ) -> dict[str, Any]:
     model, changes = dict(given), dict(overrides)
     if defaults := {key: changes.pop(key) for key in ("p", "q", "cost") if key in changes}:
-        model["defaults"] = _overlay(model.get("defaults", {}), defaults, "defaults")
+        model["defaults"] = overlay(model.get("defaults", {}), defaults, "defaults")
     if components is not None:
         own = model.get("components", {})
         if not isinstance(own, Mapping):
@@ -34,7 +34,7 @@ def override(
                 with located("--components"):
                     raise unknown("component", name, list(map(str, own)))
         model["components"] = dict(own) | {
-            name: _overlay(own.get(name, {}), table, f"component {name!r}")
+            name: overlay(own.get(name, {}), table, f"component {name!r}")
             for name, table in components.items()
         }
     if changes.keys() & {"source", "sources"}:
@@ -60,7 +60,7 @@ def _kind_after(model: Mapping[str, Any], changes: Mapping[str, Any], kinds: Kin
     return infer_kind({"edges": (), **ends} if "terminals" in ends else {**model, **ends})
 
 
-def _overlay(base: object, new: object, what: str) -> dict[str, Any]:
+def overlay(base: object, new: object, what: str) -> dict[str, Any]:
     """A new probability replaces the old one, in whichever form either is given."""
     base, new = as_table(base, what), as_table(new, what)
     stale: tuple[str, ...] = ()

@@ -8,7 +8,9 @@ from typing import Any
 from cutwise.errors import InputError
 from cutwise.loading.documents import to_json
 from cutwise.loading.native import MODEL_VERSION
+from cutwise.loading.tables import table_of
 from cutwise.loading.text import write_text
+from cutwise.systems.base import System
 
 
 def check_model_suffix(path: Path) -> None:
@@ -23,6 +25,11 @@ def save_model(path: Path, kind: str, table: Mapping[str, Any]) -> None:
     model = _plain({"format_version": MODEL_VERSION, "kind": kind, **table})
     as_toml = path.suffix.lower() == ".toml"
     write_text(path, tomli_w.dumps(model) if as_toml else to_json(model, 1) + "\n")
+
+
+def save_system(path: Path, system: System) -> None:
+    table = table_of(system)
+    save_model(path, table["kind"], table)
 
 
 def _plain(value: Any) -> Any:

@@ -8,6 +8,7 @@ import re
 import secrets
 import zlib
 from pathlib import Path
+from typing import IO
 
 from cutwise.errors import InputError, warn
 
@@ -32,6 +33,21 @@ def read_bytes(path: Path) -> bytes:
             data = b"" if too_big else file.read(MAX_BYTES + 1)  # a pipe has no size
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror}. Check the path.") from None
+    return _within_limit(data, too_big)
+
+
+def read_open(file: IO[bytes] | IO[str]) -> bytes:
+    """Text gets a byte-order mark, so that its encoding is not guessed again."""
+    try:
+        data = file.read(MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read the file: {error}") from None
+    if isinstance(data, str):
+        data = data.lstrip("\ufeff").encode("utf-8-sig", "surrogateescape")
+    return _within_limit(data, False)
+
+
+def _within_limit(data: bytes, too_big: bool) -> bytes:
     if too_big or len(data) > MAX_BYTES:
         raise InputError(f"the file is past the limit of {MAX_BYTES // 2**20} MiB")
     return _unpacked(data) if data.startswith(_GZIP) else data

@@ -3,10 +3,12 @@
 import copy
 import enum
 import graphlib
+import os
 import random
 from collections.abc import Callable, Hashable, Iterable, Mapping, Set
 from itertools import pairwise
-from typing import Any, ClassVar, TypedDict, TypeVar, Unpack
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple, TypedDict, TypeVar, Unpack
 
 import attrs
 
@@ -41,6 +43,15 @@ class Defaults(TypedDict, total=False):
     joint: Iterable[Mapping[str, Any]]
 
 
+class Origin(NamedTuple):
+    """What a model says of itself, and how its file was read."""
+
+    name: str | None = None
+    description: str | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
 Components = Mapping[Any, Any] | Iterable[Hashable]
 Fields = dict[str, Any]
 S = TypeVar("S", bound="System")
@@ -61,6 +72,7 @@ class System:
     """The time at which rates are turned into probabilities. None is the steady state."""
     joint: tuple[Joint, ...] = ()
     """What is known of components failing together. Only `bounds` uses it."""
+    origin: Origin = Origin()
 
     def __init__(self, fields: Mapping[str, Fields], **data: Unpack[Defaults]) -> None:
         check_size(len(fields), "components")
@@ -78,7 +90,7 @@ class System:
         self._names = frozenset(fields)
         if "joint" in data:
             self.joint = parse_joint(data["joint"], fields)
-        _check_precedence(self.components)
+        check_precedence(self.components)
 
     def works(self, working: Iterable[str]) -> bool:
         """Whether the system works when these components work and the rest have failed."""
@@ -118,6 +130,26 @@ class System:
         from cutwise.systems.remainder import remainder
 
         return remainder(self, checked_states(self, known))
+
+    def replace(self, **changes: Any) -> "System":
+        """A copy with other keys, such as `target`. `p`, `q` and `cost` go to every component.
+
+        `components` lays a table over theirs, as in `replace(components={"pump": {"q": 0.01}})`.
+        """
+        from cutwise.loading.copying import replaced
+
+        return replaced(self, changes)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write it as a model file, in TOML or JSON as the suffix says."""
+        from cutwise.loading.saving import save_system
+
+        save_system(Path(path), self)
+
+    def _repr_html_(self) -> str:
+        from cutwise.report.pages import render_fragment
+
+        return render_fragment(self)
 
     def _works(self, up: Set[str]) -> bool:
         raise NotImplementedError
@@ -233,7 +265,7 @@ def in_dependency_order(needs: Mapping[str, Iterable[str]], what: str) -> list[s
         raise InputError(f"{what} form a cycle: {cycle}. Remove one link of it.") from None
 
 
-def _check_precedence(components: Mapping[str, Component]) -> None:
+def check_precedence(components: Mapping[str, Component]) -> None:
     needs = {name: part.after for name, part in components.items() if part.after}
     for name, earlier in needs.items():
         for other in earlier:

@@ -73,7 +73,7 @@ class Network(System):
         nodes, directed = as_list(given.pop("nodes", ()), "nodes"), False
         if hasattr(edges, "is_directed"):
             directed = edges.is_directed()
-            edges, nodes = _from_networkx(edges, nodes)
+            edges, nodes = from_networkx(edges, nodes)
         self.directed = as_flag(given.pop("directed", directed), "directed")
         self.terminals_fail = as_flag(given.pop("terminals_fail", False), "terminals_fail")
         self.failing = given.pop("failing", "edges")
@@ -222,9 +222,9 @@ def _warn_unused(perfect: list[str]) -> None:
         )
 
 
-def _from_networkx(graph: Any, extra: list[Any]) -> tuple[list[Any], list[Any]]:
+def from_networkx(graph: Any, extra: list[Any], *also: str) -> tuple[list[Any], list[Any]]:
     def pick(data: Mapping[str, Any], *more: str) -> dict[str, Any]:
-        return {key: data[key] for key in (*GRAPH_DATA, *more) if key in data}
+        return {key: data[key] for key in (*GRAPH_DATA, *also, *more) if key in data}
 
     edges = [
         {"from": tail, "to": head, **pick(data, "name", "length")}

@@ -1,0 +1,98 @@
+"""A system as the table of a native model."""
+
+import inspect
+from collections.abc import Mapping
+from typing import Any
+
+from cutwise.errors import InputError
+from cutwise.systems.base import System
+from cutwise.systems.combination import Combination
+from cutwise.systems.component import CHANCE_KEYS, Component
+from cutwise.systems.connectivity import Supplied
+from cutwise.systems.fault_tree import FaultTree
+from cutwise.systems.gates import as_tables
+from cutwise.systems.network import Network
+from cutwise.systems.risks import WithRisks, bare
+
+Table = dict[str, Any]
+
+
+def table_of(system: System) -> Table:
+    """What all components have in common becomes the defaults."""
+    data = {name: data_of(part) for name, part in system.components.items()}
+    defaults = _shared(list(data.values()))
+    own = {
+        name: {k: v for k, v in table.items() if k not in defaults} for name, table in data.items()
+    }
+    table = {"name": system.origin.name, "description": system.origin.description}
+    model = table | _structure(bare(system), own) | {"defaults": defaults or None}
+    if isinstance(system, WithRisks):
+        model["risks"] = {
+            name: own[name] | {"fails": sorted(fails)} for name, fails in system.risks.items()
+        }
+    joint = [{"failed": sorted(entry.failed), "q": list(entry.q)} for entry in system.joint]
+    model |= {"mission_time": system.mission_time, "joint": joint or None}
+    return {key: value for key, value in model.items() if value is not None}
+
+
+def data_of(part: Component) -> Table:
+    table: Table = {"cost": part.cost, "after": list(part.after) or None}
+    table |= {"weight": part.weight, "vector": part.vector}
+    if part.rate is not None:
+        table |= {"mtbf": 0} if part.rate == float("inf") else {"rate": part.rate}
+        table["mttr"] = part.mttr
+    elif part.p_range and part.q_range:  # the smaller of the two keeps the digits
+        key, (low, high) = min(("q", part.q_range), ("p", part.p_range), key=lambda pair: pair[1])
+        table[key] = low if low == high else [low, high]
+    return {key: value for key, value in table.items() if value is not None}
+
+
+def _shared(tables: list[Table]) -> Table:
+    shared: Table = {}
+    for keys in (CHANCE_KEYS, ("cost",)) if tables else ():
+        first, *others = ({key: table[key] for key in keys if key in table} for table in tables)
+        shared |= first if all(other == first for other in others) else {}
+    return shared
+
+
+def _structure(system: System, own: Mapping[str, Table]) -> Table:
+    """A kind's constructor arguments are its keys, and it keeps them under the same names."""
+    model: Table = {"kind": system.kind, "components": {n: own[n] for n in system.components}}
+    if isinstance(system, Network):
+        model |= _graph(system, model.pop("components"))
+    elif isinstance(system, FaultTree):
+        model["gates"] = as_tables(system.written)
+    elif isinstance(system, Combination):
+        model["parts"] = [table_of(part) for part in system.parts]
+    for key, parameter in inspect.signature(type(system)).parameters.items():
+        if key in model or parameter.kind == parameter.VAR_KEYWORD or key in ("source", "sources"):
+            continue
+        value = getattr(system, key, parameter.default)
+        if value is parameter.empty or callable(value):
+            raise InputError(
+                f"this {system.kind} system cannot be written down: its {key} is not data"
+            )
+        model[key] = value
+    return model
+
+
+def _graph(system: Network, own: Mapping[str, Table]) -> Table:
+    edges = [
+        {"from": tail, "to": head, "name": name}
+        | ({} if length == 1 else {"length": length})
+        | (own[name] if system.edges_fail else {})
+        for name, tail, head, length in system.edges
+    ]
+    nodes = [
+        {"name": node}
+        | ({"pos": list(system.positions[node])} if node in system.positions else {})
+        | ({"demand": system.demand[node]} if node in system.demand else {})
+        | (own[node] if node in system.failing_nodes else {})
+        for node in system.nodes
+    ]
+    model: Table = {"edges": edges, "nodes": nodes, "directed": system.directed}
+    model |= {"failing": system.failing, "terminals_fail": system.terminals_fail}
+    if isinstance(system, Supplied):
+        several = len(system.sources) > 1
+        model |= {"sources": list(system.sources)} if several else {"source": system.source}
+    return model

@@ -1,0 +1,72 @@
+"""Results as pandas tables."""
+
+from typing import Any
+
+import attrs
+
+from cutwise.analyses.bounds.result import BoundsResult
+from cutwise.analyses.cuts.listing import SetsResult
+from cutwise.analyses.overview import AnalysisResult
+from cutwise.analyses.reliability.result import ReliabilityResult
+from cutwise.comparison.outcome import CompareResult
+from cutwise.errors import InputError
+from cutwise.extension.inventory import PluginsResult
+from cutwise.report.sections import overview, reliability
+from cutwise.result import Result
+
+Row = dict[str, Any]
+
+
+def to_frame(result: Result) -> Any:
+    try:
+        import pandas
+    except ImportError:
+        raise InputError('to_frame needs pandas. Install it, or "cutwise[pandas]".') from None
+    return pandas.DataFrame(_rows(result))
+
+
+def _rows(result: Result) -> list[Row]:
+    match result:
+        case SetsResult(sets=None):
+            return [{"order": order, "sets": count} for order, count in result.by_order.items()]
+        case SetsResult():
+            rows: list[Row] = [{"order": len(s), "members": tuple(sorted(s))} for s in result]
+            for row, chance in zip(rows, result.probabilities or (), strict=False):
+                row["probability"] = chance
+            return [row | {"complete": result.complete} for row in rows]
+        case ReliabilityResult() if result.nodes or result.pairs or result.importance:
+            titles, *cells = reliability.csv_rows(result)
+            return [dict(zip(map(str, titles), row, strict=True)) for row in cells]
+        case BoundsResult() if result.sweep:
+            return [attrs.asdict(one) for one in result.sweep]
+        case BoundsResult():
+            down, gap = result.unreliability, result.gap
+            ends = (
+                ("at worst", result.lower, down.upper, gap.lower),
+                ("at best", result.upper, down.lower, gap.upper),
+            )
+            return [
+                dict(zip(("case", "reliability", "unreliability", "gap"), end, strict=True))
+                for end in ends
+            ]
+        case AnalysisResult():
+            levels = overview.levels(result)
+            return [
+                {
+                    "case": one.label,
+                    "reliability": one.up,
+                    "unreliability": one.down,
+                    "digits": one.digits,
+                }
+                for one in levels
+            ]
+        case CompareResult():
+            return [_scalars(run) for run in result.runs]
+        case PluginsResult():
+            return [_scalars(plugin) for plugin in result.everything()]
+    return [_scalars(result)]
+
+
+def _scalars(record: Any) -> Row:
+    fields = attrs.asdict(record, recurse=False, filter=lambda field, _: bool(field.repr))
+    return {key: value for key, value in fields.items() if not isinstance(value, dict)}
