@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from cutwise.analyses.bounds.result import Guarantee
 from cutwise.report.figures import Level
 
 Tick = tuple[float, str]
@@ -23,6 +24,39 @@ class Profile(NamedTuple):
 class Spread(NamedTuple):
     ticks: list[Tick]
     rows: dict[str, list[float]]  # by algorithm, its least value, quartiles and greatest
+
+
+class Curve(NamedTuple):
+    ticks: list[Tick]
+    levels: list[Tick]
+    points: list[tuple[float, float]]
+    independent: float | None
+    summary: str
+
+
+def guarantee_curve(found: Iterable[Guarantee], independent: float | None) -> Curve | None:
+    """The couplings are evenly spaced, and the unreliability is on a log scale."""
+    shown = sorted((one.coupling, one.unreliability) for one in found if one.unreliability > 0)
+    if len(shown) < 2:
+        return None
+    logs = [math.log10(down) for down in (*(down for _, down in shown), independent) if down]
+    bottom = math.floor(min(logs) - 0.05)
+    top = max(bottom + 1, math.ceil(max(logs)))
+
+    def height(log: float) -> float:
+        return round(100 * (top - log) / (top - bottom), 2)
+
+    places = [round(100 * i / (len(shown) - 1), 2) for i in range(len(shown))]
+    return Curve(
+        [(x, f"{coupling:g}") for x, (coupling, _) in zip(places, shown, strict=True)],
+        [
+            (height(n), f"1e{n}" if n else "1")
+            for n in range(top, bottom - 1, -1 - (top - bottom) // 6)
+        ],
+        list(zip(places, map(height, logs), strict=False)),
+        height(logs[-1]) if independent else None,
+        ", ".join(f"{down:.3g} at {coupling:g}" for coupling, down in shown),
+    )
 
 
 def nines_scale(levels: Iterable[Level]) -> Scale:

@@ -44,6 +44,10 @@ def interval(low: float, high: float) -> str:
     return f"{_outward(low, shown, ROUND_FLOOR)} to {_outward(high, shown, ROUND_CEILING)}"
 
 
+def rounded_up(value: float, shown: int) -> float:
+    return float(Context(shown, ROUND_CEILING).create_decimal(f"{value:.12g}"))
+
+
 def _outward(value: float, shown: int, rounding: str) -> str:
     return number(float(Context(shown, rounding).create_decimal(repr(value))), shown)
 

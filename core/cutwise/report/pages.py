@@ -1,22 +1,25 @@
 """Results as HTML: whole pages that need no network, and fragments for notebooks."""
 
 import functools
+import re
 from pathlib import Path
 
 import jinja2
+from markupsafe import Markup, escape
 
 from cutwise.analyses.bounds.result import BoundsResult
 from cutwise.analyses.cuts.listing import SetsResult
 from cutwise.analyses.inspection.result import InspectionResult
 from cutwise.analyses.overview import AnalysisResult
 from cutwise.analyses.reliability.result import ReliabilityResult
+from cutwise.analyses.weak_spots import weak_spots
 from cutwise.comparison.outcome import CompareResult
 from cutwise.errors import members
 from cutwise.extension.inventory import PluginsResult
 from cutwise.loading.load import FilePath
 from cutwise.loading.text import write_text
 from cutwise.report import charts, figures
-from cutwise.report.drawing import draw
+from cutwise.report.drawing.pictures import picture
 from cutwise.report.sections import (
     bounds,
     comparison,
@@ -25,8 +28,10 @@ from cutwise.report.sections import (
     overview,
     reliability,
     sets,
+    verdict,
 )
 from cutwise.result import Result
+from cutwise.systems.base import System
 
 PAGE_VERSION = 1
 _SECTIONS: dict[type[Result], str] = {
@@ -50,17 +55,27 @@ def templates() -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.globals.update(figures=figures, charts=charts, draw=draw, members=members, zip=zip)
+    environment.globals.update(figures=figures, charts=charts, members=members, zip=zip)
+    environment.globals.update(drawn=picture, surveyed=weak_spots)
+    environment.filters.update(
+        code=_with_code, sentence=lambda text: f"{text[:1].upper()}{text[1:]}."
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.globals["words"] = {
         module.__name__.rpartition(".")[2]: module
-        for module in (bounds, comparison, inspection, model, overview, reliability, sets)
+        for module in (bounds, comparison, inspection, model, overview, reliability, sets, verdict)
     }
     return environment
 
 
-def render_fragment(result: Result) -> str:
+def _with_code(text: str) -> Markup:
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+
+
+def render_fragment(result: Result | System) -> str:
+    section = "system" if isinstance(result, System) else _SECTIONS[type(result)]
     template = templates().get_template("fragment.html")
-    return template.render(section=_SECTIONS[type(result)], result=result)
+    return template.render(section=section, result=result)
 
 
 def save_page(path: FilePath, result: Result, title: str) -> None:

@@ -26,7 +26,7 @@ def assumption(result: BoundsResult) -> str:
     )
 
 
-def _verdict(target: Target) -> list[str]:
+def verdict(target: Target) -> list[str]:
     aim = f"an unreliability of {target.unreliability:g} or less"
     if target.coupling is None:
         return [f"No coupling {'guarantees' if target.exact else 'was shown to guarantee'} {aim}."]
@@ -42,7 +42,7 @@ def view(result: BoundsResult) -> View:
     if not result.exact:
         gaps = f"{number(result.gap.lower)} at worst and {number(result.gap.upper)} at best"
         lines += notes([f"The remaining gap is {gaps}. Raise --time-limit to close it."])
-    lines += map(indented, _verdict(result.target) if result.target else ())
+    lines += map(indented, verdict(result.target) if result.target else ())
     if result.sweep:
         rows = [
             (f"{one.coupling:g}", number(one.unreliability), number(one.gap) if one.gap else "")

@@ -2,6 +2,9 @@
 
 from itertools import islice
 
+import attrs
+
+from cutwise.analyses.constant import known_notes
 from cutwise.analyses.cuts.listing import NOT_SMALLEST
 from cutwise.analyses.cuts.probable import NOT_LIKELIEST
 from cutwise.analyses.overview import AnalysisResult
@@ -41,15 +44,35 @@ def weakest(result: AnalysisResult) -> list[tuple[frozenset[str], str]]:
     return [(names, f"order {len(names)}") for names in result.cuts.sets or ()]
 
 
-def advice(result: AnalysisResult) -> list[str]:
+def independent_value(result: AnalysisResult) -> float | None:
+    down = result.reliability.unreliability if result.reliability else None
+    return down if isinstance(down, float) else None
+
+
+def all_methods(result: AnalysisResult) -> str:
+    ends = attrs.astuple(result.bounds.algorithm) if result.bounds else ()
+    parts = (result.reliability, result.cuts, result.inspection)
+    return methods(*ends, *(part.algorithm for part in parts if part is not None)) or "none needed"
+
+
+def first_to_improve(result: AnalysisResult) -> tuple[list[str], str] | None:
     """From importance. Components that tie are named together, so that none seems chosen."""
     importance = result.reliability.importance if result.reliability else None
     shares = {name: one.criticality for name, one in (importance or {}).items()}
-    ranked = sorted((name for name in shares if shares[name] > 0), key=lambda n: -shares[n])
-    if ranked:
-        top = sorted(name for name in ranked if shares[name] >= shares[ranked[0]] * 0.99)
+    shares = {
+        name: shares[name] for name in shares if shares[name] > 0 and name not in result.known
+    }
+    if not shares:
+        return None
+    most = max(shares.values())
+    top = sorted(name for name in shares if shares[name] >= most * 0.99)
+    return top, f"{100 * most:.2g}%".replace("1e+02", "100")
+
+
+def advice(result: AnalysisResult) -> list[str]:
+    if best := first_to_improve(result):
+        top, share = best
         named = ", ".join(top[:4]) + (f" or {len(top) - 4:,} more" if len(top) > 4 else "")
-        share = f"{100 * shares[ranked[0]]:.2g}%".replace("1e+02", "100")
         which = "any one of them" if len(top) > 1 else "it"
         return [
             f"Improve first: {named}.",
@@ -67,7 +90,7 @@ def _adds_to_the_smallest(result: AnalysisResult) -> bool:
 
 
 def view(result: AnalysisResult) -> View:
-    lines: View = [heading(subject(result.system)), ""]
+    lines: View = [heading(subject(result.system)), *notes(known_notes(result.known)), ""]
     limits, independent, cuts = result.bounds, result.reliability, result.cuts
     used = [limits.algorithm.lower, limits.algorithm.upper] if limits else []
     lines.append(

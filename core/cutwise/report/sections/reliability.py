@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import attrs
+
 from cutwise.analyses.reliability.importance import Importance
 from cutwise.analyses.reliability.result import ReliabilityResult
 from cutwise.report import figures
@@ -130,6 +132,9 @@ def csv_rows(result: ReliabilityResult) -> list[Sequence[object]]:
             (node, found.unreliability, *found.interval, found.enclosure is not None)
             for node, found in result.nodes.items()
         ]
+    elif result.importance and not result.pairs:
+        rows = [("component", *attrs.fields_dict(Importance))]
+        rows += [(name, *attrs.astuple(result.importance[name])) for name, *_ in ranking(result)]
     else:
         rows = [("from", "to", "unreliability", "error"), *worst(result)]
     return rows

@@ -1,0 +1,1 @@
+"""Systems as data that a page can draw."""

@@ -1,0 +1,102 @@
+"""The report's opening sentences, and its account of what was assumed."""
+
+from cutwise.analyses.constant import known_notes
+from cutwise.analyses.overview import AnalysisResult
+from cutwise.errors import listing, members
+from cutwise.report import figures
+from cutwise.report.sections import reliability
+from cutwise.report.sections.overview import first_to_improve
+from cutwise.systems.base import System
+from cutwise.systems.connectivity import AllTerminal, KTerminal, Rooted, TwoTerminal
+from cutwise.systems.fault_tree import FaultTree
+from cutwise.systems.network import Network
+from cutwise.systems.risks import WithRisks, bare
+
+
+def _failure(system: System) -> str:
+    if isinstance(system, TwoTerminal | Rooted):
+        sources = system.source if len(system.sources) == 1 else "every source"
+        who = system.target if isinstance(system, TwoTerminal) else "some site"
+        return f"{who} is cut off from {sources}"
+    if isinstance(system, AllTerminal | KTerminal):
+        return (
+            "the network is split" if isinstance(system, AllTerminal) else "the terminals are split"
+        )
+    return (
+        f"the top event “{system.top}” occurs"
+        if isinstance(system, FaultTree)
+        else "the system is down"
+    )
+
+
+def _amount(level: figures.Level) -> str:
+    known = min(3, level.digits)
+    time = (
+        f", or {figures.downtime(level.down, known)} a year" if level.steady and level.down else ""
+    )
+    return f"{figures.number(level.down, known)}{time}"
+
+
+def sentences(result: AnalysisResult) -> list[str]:
+    said, failure, found = [], _failure(bare(result.system)), result.reliability
+    if found and (levels := reliability.levels(found)):
+        loose = len(levels) > 1 or "at least" in levels[0].label
+        sure = "" if found.enclosure else "an estimated "
+        said.append(
+            f"If failures are independent, {failure} with {sure or 'a '}probability of "
+            f"{'at most ' * loose}{_amount(levels[0])}."
+        )
+    if result.bounds:
+        worst = figures.rounded_up(result.bounds.unreliability.upper, 3)
+        level = figures.Level("", 1 - worst, worst, steady=result.bounds.steady)
+        however = (
+            "Within the joint limits" if result.system.joint else "Whatever the dependence between them"
+        )
+        said.append(
+            f"{however}, it is at most {_amount(level)}."
+            if worst < 1
+            else "If failures can be related in any way, nothing is guaranteed."
+        )
+    if not said:
+        said.append("The model lacks the probabilities that would say how reliable it is.")
+    if best := first_to_improve(result):
+        names, share = best
+        which = names[0] if len(names) == 1 else f"any one of {listing(names, 3)}"
+        said.append(f"Making {which} perfect would remove {share} of the independent figure.")
+    elif (cuts := [one.failed for one in result.likeliest or ()] or result.cuts.sets) and cuts[0]:
+        way = "likeliest" if result.likeliest_proved else "simplest known"
+        said.append(f"The {way} way for it to fail is the loss of {members(cuts[0], 6)}.")
+    return said
+
+
+def certainty(result: AnalysisResult) -> str:
+    found = result.reliability
+    if not found or found.unreliability is None:
+        return ""
+    kind = "exact" if found.exact else "certified" if found.enclosure else "simulated"
+    limits = " The worst and the best case cannot be tightened." * bool(
+        result.bounds and result.bounds.exact
+    )
+    return f"The independent figure is {kind}.{limits}"
+
+
+def assumptions(result: AnalysisResult) -> list[str]:
+    system, base = result.system, bare(result.system)
+    found = ["Each component either works or has failed."]
+    if isinstance(base, Network):
+        what = {"edges": "Links fail and sites do not.", "nodes": "Sites fail and links do not."}
+        found.append(what.get(base.failing, "Both links and sites fail."))
+    if chances := sorted(c.q_range[1] for c in system.components.values() if c.q_range):
+        span = " to ".join(dict.fromkeys(f"{q:.3g}" for q in (chances[0], chances[-1])))
+        found.append(f"A component's chance of having failed is {span}.")
+    if system.mission_time is not None:
+        found.append(f"Rates are turned into probabilities at a time of {system.mission_time:g}.")
+    if isinstance(system, WithRisks):
+        found.append(f"These shared risks take others down: {listing(system.risks)}.")
+    if system.joint:
+        found.append("The worst and the best case keep to the model's `joint` entries.")
+    found += known_notes(result.known)
+    return [
+        *found,
+        "Importance, cut sets' probabilities and the order of tests assume independence.",
+    ]

@@ -1,0 +1,217 @@
+// A network's map. Everything of one style is a single path, so that large grids stay quick.
+function drawMap(figure, data, toggle) {
+  const svg = figure.querySelector("svg.map"), about = figure.querySelector(".about");
+  const { nodes, links, shares } = data, cutOff = reachOf(data);
+  const failing = new Set(data.failing), marked = new Set(data.marked);
+  const chances = nodes.map(node => parseFloat(node[3]) || 0);
+  const topShare = links.reduce((top, link) => Math.max(top, shares.get(link[0]) ?? 0), 0);
+  const topChance = chances.reduce((top, chance) => Math.max(top, chance), 0);
+  const grade = (value, top) => value > top / 2 ? 3 : value > top / 10 ? 2 : value > top / 100 ? 1 : 0;
+  const linkGrades = links.map(link => grade(shares.get(link[0]) ?? 0, topShare));
+  const nodeGrades = chances.map(chance => grade(chance, topChance));
+  const degrees = nodes.map(() => 0), repeats = new Map();
+  const bows = links.map(([, tail, head]) => {
+    degrees[tail]++, degrees[head]++;
+    const key = [tail, head].sort().join(), count = repeats.get(key) ?? 0;
+    repeats.set(key, count + 1);
+    return Math.ceil(count / 2) * ((count + (tail < head)) % 2 ? 9 : -9);
+  });
+  const fame = node => 1e6 * marked.has(node) + 1e3 * (nodeGrades[node] > 2) + degrees[node];
+  const byFame = [...nodes.keys()].sort((a, b) => fame(b) - fame(a));
+  let view, width, height, whole, down = new Set(), lost = [], found = [], moved = false;
+
+  const at = node => [(nodes[node][1] - view.x) * view.scale + width / 2, (nodes[node][2] - view.y) * view.scale + height / 2];
+  const text = point => `${point[0].toFixed(1)} ${point[1].toFixed(1)}`;
+  const isOut = link => data.linksFail && down.has(links[link][0]);
+
+  function shape(tag, attributes, content = "") {
+    const made = document.createElementNS(svg.namespaceURI, tag);
+    for (const key in attributes) made.setAttribute(key, attributes[key]);
+    made.textContent = content;
+    return made;
+  }
+
+  // A link runs through its middle, which parallel links move to either side.
+  function course(link, size) {
+    const a = at(links[link][1]), b = at(links[link][2]), length = Math.hypot(b[0] - a[0], b[1] - a[1]);
+    if (!length) return { a, b, middle: [a[0], a[1] - 14 * size], way: [1, 0] };
+    const way = [(b[0] - a[0]) / length, (b[1] - a[1]) / length], bow = bows[link] * Math.min(1, length / 60);
+    return { a, b, way, middle: [(a[0] + b[0]) / 2 - way[1] * bow, (a[1] + b[1]) / 2 + way[0] * bow] };
+  }
+
+  function labels(points) {
+    const taken = [], made = [], few = lost.length <= 30 ? lost : [];
+    const ends = [...links.keys()].filter(isOut).slice(0, 20).flatMap(link => links[link].slice(1));
+    for (const node of new Set([...found, ...ends, ...few, ...byFame])) {
+      if (!points.has(node)) continue;
+      const name = nodes[node][0], label = name.length > 24 ? `${name.slice(0, 23)}…` : name;
+      const half = 3.5 * label.length + (points.size > 150 ? 22 : 3), [x0, y0] = points.get(node);
+      const x = Math.max(half, Math.min(width - half, x0)), gap = points.size > 150 ? 30 : 13;
+      const y = [y0 - 11, y0 + 20].find(y => taken.every(o => Math.abs(o[0] - x) > o[2] + half || Math.abs(o[1] - y) > gap));
+      if (y === undefined) continue;
+      taken.push([x, y, half]);
+      if (made.push(shape("text", { x, y }, label)) >= (points.size > 150 ? 45 : 150)) break;
+    }
+    return made;
+  }
+
+  function render() {
+    const points = new Map(), layers = new Map();
+    for (const node of nodes.keys()) {
+      const [x, y] = at(node);
+      if (x > 0 && x < width && y > 0 && y < height) points.set(node, [x, y]);
+    }
+    const size = Math.max(0.25, Math.min(1, Math.sqrt(width * height / (1 + points.size)) / 75));
+    const grades = [0, 1, 2, 3], order = ["lost", ...grades.map(g => `link g${g}`), "out", "found", "marked"];
+    for (const layer of [...order, ...grades.map(g => `node g${g}`), "hollow", "cross"]) layers.set(layer, []);
+    const add = (layer, piece) => layers.get(layer).push(piece), dot = node => `M${text(at(node))}h0`;
+    const cross = ([x, y]) => add("cross", `M${text([x - 6, y - 6])}l12 12m0 -12l-12 12`);
+    for (const link of links.keys()) {
+      const { a, b, middle, way } = course(link, size), layer = isOut(link) ? "out" : `link g${linkGrades[link]}`;
+      if (Math.max(a[0], b[0]) < 0 || Math.min(a[0], b[0]) > width || Math.max(a[1], b[1]) < 0 || Math.min(a[1], b[1]) > height) continue;
+      add(layer, `M${text(a)}L${text(middle)} ${text(b)}`);
+      if (isOut(link)) cross(middle);
+      const barb = turn => text([middle[0] - size * (9 * way[0] + turn * way[1]), middle[1] - size * (9 * way[1] - turn * way[0])]);
+      if (data.directed) add(layer, `M${barb(5)}L${text(middle)} ${barb(-5)}`);
+    }
+    for (const node of points.keys()) {
+      add(`node g${nodeGrades[node]}`, dot(node));
+      if (marked.has(node)) add("marked", dot(node));
+      if (failing.has(node) && down.has(nodes[node][0])) cross(at(node));
+    }
+    for (const node of lost.filter(node => points.has(node))) add("lost", dot(node)), add("hollow", dot(node));
+    for (const node of found) add("found", dot(node));
+    svg.style.setProperty("--size", size);
+    svg.replaceChildren(...[...layers].map(([name, d]) => shape("path", { class: name, d: d.join("") })), ...labels(points));
+  }
+
+  function frame(some, most) {
+    const span = axis => some.reduce(([low, high], n) => [Math.min(low, nodes[n][axis]), Math.max(high, nodes[n][axis])], [Infinity, -Infinity]);
+    const [left, right] = span(1), [top, bottom] = span(2);
+    const scale = Math.min(most, (width - 80) / (right - left || 1), (height - 70) / (bottom - top || 1));
+    return { x: (left + right) / 2, y: (top + bottom) / 2, scale };
+  }
+
+  // Come close enough to tell the sites apart, but keep some of their surroundings.
+  function reveal(some) {
+    const near = frame(some, whole.scale * Math.sqrt(nodes.length / 12));
+    view = nodes.length <= 30 || near.scale < 2 * whole.scale ? { ...whole } : { ...near, scale: near.scale * 0.7 };
+    moved = true;
+  }
+
+  function move(dx, dy, factor = 1, [x, y] = [width / 2, height / 2]) {
+    const scale = Math.max(whole.scale / 2, Math.min(whole.scale * 2000, view.scale * factor));
+    const shift = 1 / view.scale - 1 / scale;
+    view = { x: view.x + (x - width / 2) * shift - dx / scale, y: view.y + (y - height / 2) * shift - dy / scale, scale };
+    moved = true;
+    render();
+  }
+
+  function fit(always) {
+    width = svg.clientWidth || 800, height = svg.clientHeight || 500;
+    svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    whole = frame([...nodes.keys()], Infinity);
+    if (always || !moved) view = { ...whole }, moved = false;
+    render();
+  }
+
+  const site = node => ({
+    name: nodes[node][0], ends: [node], fails: failing.has(node),
+    detail: nodes[node][3] ? `chance of being cut off ${nodes[node][3]}` : "site",
+  });
+  const line = link => ({
+    name: links[link][0], ends: links[link].slice(1), fails: data.linksFail,
+    detail: shares.has(links[link][0]) ? `critical in ${percent(shares.get(links[link][0]))} of failures` : "link",
+  });
+
+  function nearest([x, y]) {
+    const toSegment = (a, b) => {
+      const dx = b[0] - a[0], dy = b[1] - a[1];
+      const t = Math.max(0, Math.min(1, ((x - a[0]) * dx + (y - a[1]) * dy) / (dx * dx + dy * dy || 1)));
+      return Math.hypot(a[0] + t * dx - x, a[1] + t * dy - y);
+    };
+    let best = null, least = 12;
+    for (const link of links.keys()) {
+      const { a, b, middle } = course(link, 1), far = Math.min(toSegment(a, middle), toSegment(middle, b));
+      if (far < least) best = line(link), least = far;
+    }
+    for (const node of nodes.keys()) {
+      const far = toSegment(at(node), at(node)) - 6;
+      if (far < least) best = site(node), least = far;
+    }
+    return best;
+  }
+
+  function goTo(thing) {
+    found = thing.ends;
+    reveal(found);
+    about.textContent = `${thing.name}: ${thing.detail}`;
+    render();
+  }
+
+  function search(words) {
+    const wanted = words.trim().toLowerCase(), rank = thing => thing.name.toLowerCase().indexOf(wanted) * 1e3 + thing.name.length;
+    const matches = (items, make) => [...items.keys()].filter(i => items[i][0].toLowerCase().includes(wanted)).map(make);
+    const things = wanted ? [...matches(nodes, site), ...matches(links, line)].sort((a, b) => rank(a) - rank(b)) : [];
+    const rows = things.slice(0, 6).map(thing => element("span", {},
+      element("button", { type: "button", onclick: () => goTo(thing) }, thing.name),
+      thing.fails ? element("button", { type: "button", ariaLabel: `Take ${thing.name} out, or put it back`, onclick: () => (toggle(thing.name), goTo(thing)) }, "✕") : ""));
+    figure.querySelector(".matches").replaceChildren(...(wanted && !rows.length ? ["Nothing has that name."] : rows));
+    return things[0];
+  }
+
+  const where = event => { const box = svg.getBoundingClientRect(); return [event.clientX - box.left, event.clientY - box.top]; };
+  let grip = null, dragged = 0;
+  svg.onpointerdown = event => { grip = where(event), dragged = 0; };
+  svg.onpointerup = svg.onpointerleave = () => { grip = null; };
+  svg.onpointermove = event => {
+    const point = where(event);
+    if (grip) {
+      dragged += Math.hypot(point[0] - grip[0], point[1] - grip[1]);
+      if (dragged > 4) move(point[0] - grip[0], point[1] - grip[1]);
+      grip = point;
+    } else {
+      const thing = nearest(point);
+      about.textContent = thing ? `${thing.name}: ${thing.detail}` : "";
+      svg.style.cursor = thing?.fails ? "pointer" : "grab";
+    }
+  };
+  svg.onclick = event => {
+    const thing = dragged > 4 ? null : nearest(where(event));
+    if (thing) about.textContent = `${thing.name}: ${thing.detail}`;
+    if (thing?.fails) toggle(thing.name);
+  };
+  svg.addEventListener("wheel", event => {
+    if (!event.ctrlKey && document.activeElement !== svg) return; // the page must still scroll
+    event.preventDefault();
+    move(0, 0, Math.exp(-event.deltaY / 300), where(event));
+  }, { passive: false });
+  const actions = new Map([
+    ["ArrowLeft", () => move(60, 0)], ["ArrowRight", () => move(-60, 0)], ["ArrowUp", () => move(0, 60)], ["ArrowDown", () => move(0, -60)],
+    ["+", () => move(0, 0, 1.6)], ["=", () => move(0, 0, 1.6)], ["-", () => move(0, 0, 1 / 1.6)], ["0", () => fit(true)],
+  ]);
+  svg.onkeydown = event => {
+    if (event.ctrlKey || event.metaKey || !actions.has(event.key)) return;
+    event.preventDefault();
+    actions.get(event.key)();
+  };
+  for (const button of figure.querySelectorAll("[data-key]")) button.onclick = actions.get(button.dataset.key);
+  const input = figure.querySelector("input");
+  input.oninput = () => search(input.value);
+  input.onkeydown = event => { if (event.key === "Enter" && search(input.value)) goTo(search(input.value)); };
+  fit(true);
+  new ResizeObserver(() => fit(false)).observe(svg);
+
+  return {
+    find: name => goTo(site(nodes.findIndex(node => node[0] === name))),
+    show(names, comeClose) {
+      const result = cutOff(down = names);
+      lost = result.lost, found = [];
+      const hit = [...links.keys()].filter(isOut).flatMap(link => links[link].slice(1));
+      hit.push(...data.failing.filter(node => down.has(nodes[node][0])));
+      if (comeClose && hit.length) reveal(lost.length <= 30 ? [...hit, ...lost] : hit);
+      render();
+      return result.outcome;
+    },
+  };
+}

@@ -1,0 +1,45 @@
+// Which sites of a network are cut off while some components are down.
+function reachOf(data) {
+  const exits = data.nodes.map(() => []), entries = data.nodes.map(() => []);
+  for (const [name, tail, head] of data.links) {
+    exits[tail].push([head, name]);
+    (data.directed ? entries : exits)[head].push([tail, name]);
+  }
+  const failing = new Set(data.failing), demand = new Map(data.demand);
+
+  function reached(starts, arcs, down) {
+    const works = node => !(failing.has(node) && down.has(data.nodes[node][0]));
+    const seen = new Set(starts.filter(works));
+    for (const node of seen) {
+      for (const [other, name] of arcs[node]) {
+        if (!(data.linksFail && down.has(name)) && works(other)) seen.add(other);
+      }
+    }
+    return seen;
+  }
+
+  // Without a source, the main part is the largest that holds a terminal.
+  function supplied(down) {
+    if (data.sources.length) return reached(data.sources, exits, down);
+    let best = new Set();
+    const met = new Set();
+    for (const start of data.needed) {
+      if (met.has(start)) continue;
+      let part = reached([start], exits, down);
+      if (data.mutual) part = new Set([...reached([start], entries, down)].filter(n => part.has(n)));
+      for (const node of part) met.add(node);
+      if (part.size > best.size) best = part;
+    }
+    return best;
+  }
+
+  return down => {
+    if (!data.needed) return { lost: [], outcome: "" };
+    const live = supplied(down), lost = [...data.nodes.keys()].filter(node => !live.has(node));
+    const verdict = data.needed.every(node => live.has(node)) ? "still works" : "is down";
+    const load = lost.reduce((sum, node) => sum + (demand.get(node) ?? 0), 0);
+    const sites = lost.length ? `Cut off: ${listed(lost.map(node => data.nodes[node][0]))}` : "No site is cut off";
+    const served = load ? `, with a demand of ${Number(load.toPrecision(4))}` : "";
+    return { lost, outcome: `The system ${verdict}. ${sites}${served}.` };
+  };
+}
