@@ -4,6 +4,8 @@ The names here, in `cutwise.reading` and in `cutwise.testing` are the public API
 is private.
 """
 
+from typing import TYPE_CHECKING
+
 from cutwise.analyses.bounds.driver import bounds
 from cutwise.analyses.bounds.result import BoundsResult
 from cutwise.analyses.bounds.verification import verify
@@ -17,8 +19,6 @@ from cutwise.analyses.overview import AnalysisResult, analyze
 from cutwise.analyses.reliability.driver import reliability
 from cutwise.analyses.reliability.result import ReliabilityResult
 from cutwise.clock import checkpoint, spend, time_left, untimed
-from cutwise.comparison.driver import compare
-from cutwise.comparison.outcome import CompareResult
 from cutwise.errors import (
     AlgorithmError,
     CutwiseError,
@@ -77,6 +77,22 @@ from cutwise.systems.matroid import Matroid
 from cutwise.systems.network import Network
 from cutwise.systems.risks import WithRisks
 from cutwise.systems.voting import KOutOfN, Threshold, Voting
+
+if TYPE_CHECKING:
+    from cutwise.comparison.driver import compare
+    from cutwise.comparison.outcome import CompareResult
+else:
+    # Workers and process pools take a fifth of the import, and most runs never need them.
+    def __getattr__(name):
+        if name not in ("compare", "CompareResult"):
+            raise AttributeError(f"module 'cutwise' has no attribute {name!r}")
+        from cutwise.comparison import driver
+
+        return getattr(driver, name)
+
+    def __dir__():
+        return sorted({*globals(), *__all__})
+
 
 __version__ = "0.1.0"
 __all__ = [

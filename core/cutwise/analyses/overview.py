@@ -172,7 +172,7 @@ def _with_importance(
 
 def _by_family(using: Iterable[str | Algorithm], selector: Selector) -> dict[str, Any]:
     chosen: dict[str, Any] = {}
-    entries = [entry for entry in selector.catalog.entries if entry.family in FAMILIES]
+    entries = [entry for family in FAMILIES for entry in selector.catalog.family(family)]
     for choice in using:
         if isinstance(choice, Algorithm):
             families = {choice.family}

@@ -1,5 +1,7 @@
 """The `cutwise` command."""
 
+import atexit
+import gc
 import os
 import sys
 import traceback
@@ -63,6 +65,9 @@ def _global_options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit 0 on success, 2 for input that the user must fix, and 1 for a failed algorithm."""
+    if arguments is None:
+        atexit.register(gc.freeze)  # collecting at exit takes longer than a small analysis
+        gc.freeze()
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: complain("warning", str(message))
         try:

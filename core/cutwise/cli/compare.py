@@ -12,7 +12,6 @@ from cutwise.cli.options import Config, Json, ModelFlags, check_output, warn_idl
 from cutwise.cli.output import as_utf8, complain, progress, report
 from cutwise.errors import InputError
 from cutwise.extension.hooks import ANALYSES
-from cutwise.report.sections.comparison import view
 
 _RESULTS = Path("cutwise-results.jsonl")
 
@@ -56,6 +55,8 @@ def compare(
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
 ) -> None:
     """Run algorithms head to head, and check that their answers agree."""
+    from cutwise.report.sections.comparison import view
+
     if as_json and as_csv:
         raise InputError("choose one of --json and --csv")
     if analysis in ANALYSES and analysis != "inspect":

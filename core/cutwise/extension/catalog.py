@@ -3,13 +3,16 @@
 import importlib.util
 import inspect
 import re
-from collections.abc import Collection
+import threading
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 import attrs
 
+from cutwise.clock import untimed
 from cutwise.errors import InputError, brief, unknown
 from cutwise.extension.hooks import BASES, FAMILIES
+from cutwise.memory import without_collection
 
 
 @attrs.frozen
@@ -36,15 +39,36 @@ class Broken:
     cause: str
 
 
-@attrs.define
 class Catalog:
-    entries: list[Entry] = attrs.field(factory=list)
-    broken: list[Broken] = attrs.field(factory=list)
+    """A plugin that says which family it serves is only loaded once that family is asked for."""
+
+    def __init__(self, entries: Iterable[Entry] = (), broken: Iterable[Broken] = ()) -> None:
+        self.loaded, self.failed = list(entries), list(broken)
+        self.waiting: dict[str, list[Callable[[], None]]] = {}
+        self._lock = threading.RLock()
+
+    def load(self, family: str | None = None) -> None:
+        with self._lock:
+            for name in list(self.waiting) if family is None else [family]:
+                for load in self.waiting.pop(name, ()):
+                    with untimed(), without_collection():
+                        load()
+
+    @property
+    def entries(self) -> list[Entry]:
+        self.load()
+        return self.loaded
+
+    @property
+    def broken(self) -> list[Broken]:
+        self.load()
+        return self.failed
 
     def family(self, family: str | None, disabled: Collection[str] = ()) -> list[Entry]:
+        self.load(family)
         return [
             entry
-            for entry in self.entries
+            for entry in self.loaded
             if family in (None, entry.family) and not entry.is_among(disabled)
         ]
 

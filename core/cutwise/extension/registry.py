@@ -1,6 +1,7 @@
 """Loads the installed plugins, each on its own so that a fault in one stops no other."""
 
 import contextlib
+import functools
 import importlib.metadata
 import sys
 from collections.abc import Iterable, Iterator
@@ -28,8 +29,12 @@ class Registry:
         registry = cls()
         catalog = catalog_of(registry)
         for (distribution, version, name, _), point in sorted(_entry_points(catalog).items()):
-            with _isolated(catalog, name, distribution), contextlib.redirect_stdout(sys.stderr):
-                _add_plugin(catalog, point.load(), name, distribution, version)
+            family, dot, own = name.partition(".")
+            if dot and family in hooks.BASES:
+                load = functools.partial(_load, catalog, point, own, distribution, version)
+                catalog.waiting.setdefault(family, []).append(load)
+            else:
+                _load(catalog, point, name, distribution, version)
         return registry
 
     def register(self, algorithm: A) -> A:
@@ -39,7 +44,7 @@ class Registry:
         """
         new, entries = (
             Entry(algorithm, family_of(algorithm, hooks.BASES), LOCAL, ""),
-            self._catalog.entries,
+            self._catalog.loaded,
         )
         same = (new.family, new.name, LOCAL)
         entries[:] = [*(e for e in entries if (e.family, e.name, e.distribution) != same), new]
@@ -60,7 +65,7 @@ def _entry_points(catalog: Catalog) -> dict[tuple[str, ...], importlib.metadata.
             ours = dist.entry_points.select(group="cutwise")
         except Exception:
             if "[cutwise]" in _entry_point_text(dist):
-                catalog.broken.append(Broken("entry points", _name(dist), "they cannot be read"))
+                catalog.failed.append(Broken("entry points", _name(dist), "they cannot be read"))
             continue
         if ours and (name := _name(dist)) not in seen:  # the first on the path wins
             seen.add(name)
@@ -87,6 +92,17 @@ def _entry_point_text(dist: importlib.metadata.Distribution) -> str:
         return ""
 
 
+def _load(
+    catalog: Catalog,
+    point: importlib.metadata.EntryPoint,
+    name: str,
+    distribution: str,
+    version: str,
+) -> None:
+    with _isolated(catalog, name, distribution), contextlib.redirect_stdout(sys.stderr):
+        _add_plugin(catalog, point.load(), name, distribution, version)
+
+
 def _add_plugin(
     catalog: Catalog, module: object, name: str, distribution: str, version: str
 ) -> None:
@@ -110,8 +126,8 @@ def _add_plugin(
                         family = family_of(cls, [hooks.HOOKS[hook]])
                         if (
                             entry := Entry(cls, family, distribution, version)
-                        ) not in catalog.entries:
-                            catalog.entries.append(entry)
+                        ) not in catalog.loaded:
+                            catalog.loaded.append(entry)
 
 
 @contextlib.contextmanager
@@ -119,6 +135,6 @@ def _isolated(catalog: Catalog, name: str, distribution: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        catalog.broken.append(Broken(name, distribution, str(error)))
+        catalog.failed.append(Broken(name, distribution, str(error)))
     except (Exception, SystemExit) as error:
-        catalog.broken.append(Broken(name, distribution, f"{type(error).__name__}: {error}"))
+        catalog.failed.append(Broken(name, distribution, f"{type(error).__name__}: {error}"))

@@ -7,6 +7,7 @@ import numpy as np
 
 import cutwise
 from cutwise import Offer, Problem, Side
+from cutwise_plugins.engines.clutters import down_table, over_subsets
 from cutwise_plugins.engines.compilation import Array
 from cutwise_plugins.engines.pricing.pool import Pool
 
@@ -37,29 +38,17 @@ class Tabulation(cutwise.ClutterOptimizer):
         return 5 if size <= _MOST_COMPONENTS else self.rank if size <= 300 else None
 
     def group_pricer(self, problem: Problem) -> cutwise.GroupPricer:
-        names, cuts = (
-            list(problem.system.components),
-            cutwise.stream(problem.system, limit=_MOST_CUTS),
-        )
+        system = problem.system
+        if problem.goal == "states":
+            wanted = down_table(system) == (problem.side == Side.CUTS)
+            return _States(list(system.components), wanted)
+        cuts = cutwise.stream(system, limit=_MOST_CUTS)
         rows = list(cuts.batches())
         cutwise.checkpoint()
         if not cuts.complete:
             raise cutwise.Declined(f"the system has more than {_MOST_CUTS:,} cut sets")
-        words = np.concatenate(rows)
-        if problem.goal == "groups":
-            pool = Pool(problem.system, words)
-            return lambda costs: [pool.offer(costs)]
-        down = np.zeros(1 << len(names), bool)
-        down[words[:, 0]] = True
-        return _States(names, _over_subsets(down) == (problem.side == Side.CUTS))
-
-
-def _over_subsets(table: Array) -> Array:
-    """Each entry becomes the sum over its subsets."""
-    for bit in range(len(table).bit_length() - 1):
-        halves = table.reshape(-1, 2, 1 << bit)
-        halves[:, 1] += halves[:, 0]
-    return table
+        pool = Pool(system, np.concatenate(rows))
+        return lambda costs: [pool.offer(costs)]
 
 
 def _cheapest(costs: Array, sizes: Array) -> Array:
@@ -80,7 +69,7 @@ class _States:
         table = np.zeros(self._count)
         for group, cost in costs.items():
             table[sum(self._bit[name] for name in group)] = cost
-        totals = _over_subsets(table)[self._states]
+        totals = over_subsets(table)[self._states]
         masks = self._states[_cheapest(totals, self._sizes)].tolist()
         states = [frozenset(self._names[i] for i in cutwise.bits(mask)) for mask in masks]
         yield Offer(states, float(totals.min()))

@@ -11,6 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import cutwise
+from cutwise_plugins.engines.graphs.search_tree import (
+    blocks_between,
+    numbered_ends,
+    numbered_terminals,
+)
 
 WIDTH = 15  # nodes that a packed state can hold
 TOO_WIDE = f"no order of the edges was found with a frontier of {WIDTH} nodes or fewer"
@@ -63,15 +68,12 @@ def sweep(system: cutwise.Network) -> list[Any]:
 
 
 def _relevant(system: cutwise.Network) -> list[Any]:
-    """The edges on some path between terminals: those on a cycle through a hub joined to all."""
-    with cutwise.untimed():
-        import networkx as nx
-
-    graph: Any = nx.Graph()
-    graph.add_edges_from([(0, node) for node in system.terminals] + [e[1:3] for e in system.edges])
-    blocks: Any = nx.biconnected_components(graph)
-    kept = {node for block in blocks if 0 in block for node in block}
-    return [e for e in system.edges if e.tail != e.head and e.tail in kept and e.head in kept]
+    """The edges on some path between terminals: those in a block with a hub joined to all."""
+    hub, terminals = len(system.nodes), numbered_terminals(system)
+    ends = numbered_ends(system) + [(hub, terminal) for terminal in terminals]
+    blocks = blocks_between(hub + 1, ends, [hub, *terminals])
+    kept = sorted(edge for block in blocks for edge in block.edges if edge < len(system.edges))
+    return [system.edges[edge] for edge in kept]
 
 
 def _chains(edges: list[Any]) -> list[tuple[tuple[str, str], Chain]]:

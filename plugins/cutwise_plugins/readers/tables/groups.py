@@ -19,7 +19,13 @@ def in_series(rows: list[Record]) -> list[dict[str, Any]]:
     parts = []
     for group, members in groups.items():
         with located(f"group {group!r}"):
-            parts.append({"k": _needed(members), "components": [row["name"] for row in members]})
+            parts.append(
+                {
+                    "name": group,
+                    "k": _needed(members),
+                    "components": [row["name"] for row in members],
+                }
+            )
     for row in alone:
         with located(repr(row["name"])):
             parts.append({"k": _needed([row]), "components": [row["name"]]})

@@ -8,9 +8,10 @@ import attrs
 import numpy as np
 
 import cutwise
-from cutwise import Policy, Problem, State, bits
+from cutwise import Policy, Problem, State
 from cutwise_plugins.engines.compilation import Array
 from cutwise_plugins.strategies.optimal import kernel
+from cutwise_plugins.strategies.optimal.table import Table
 from cutwise_plugins.strategies.orders.precedence import Precedence
 
 _CHEAP = 5 * 10**7
@@ -49,7 +50,7 @@ class Optimal(cutwise.InspectionStrategy):
     def _solve(self, system: cutwise.System, down_only: bool) -> Policy:
         if isinstance(system, cutwise.KOutOfN):
             return self._voting(system, down_only)
-        return _general(system, down_only)
+        return Table(system, down_only)
 
     def _refusal(self) -> str:
         return f"there are more than max_states={self.max_states:,} states"
@@ -130,24 +131,6 @@ def _encode(precedence: Precedence, cover: list[list[int]]) -> kernel.Chains:
         wait_start=np.array([0, *accumulate(map(len, waits))]),
         waits=np.array([row for rows in waits for row in rows], np.int64).reshape(-1, 2),
     )
-
-
-def _general(system: cutwise.System, down_only: bool) -> Policy:
-    precedence, names = Precedence(system), list(system.components)
-    works = np.array([system.works({names[i] for i in bits(up)}) for up in range(1 << len(names))])
-    earlier = np.array([(sum(1 << j for j in js), 3**i) for i, js in enumerate(precedence.earlier)])
-    costs, choices = np.zeros(3 ** len(names)), np.zeros(3 ** len(names), np.uint8)
-    risks = np.zeros(len(costs) if down_only else 0)
-    kernel.relax_any.expect(len(costs) / 3)
-    for start in range(0, len(costs), 20 * _CHUNK):
-        end = min(len(costs), start + 20 * _CHUNK)
-        kernel.relax_any(start, end, works, _tests(system), earlier, costs, risks, choices)
-
-    def choose(state: State) -> str:
-        code = sum(3 ** precedence.index[name] for name in state.working)
-        return names[int(choices[code + sum(2 * 3**i for i in bits(state.mask))])]
-
-    return choose
 
 
 def _tests(system: cutwise.System) -> Array:

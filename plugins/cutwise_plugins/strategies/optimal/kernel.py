@@ -1,10 +1,10 @@
-"""The compiled dynamic programmes of the `optimal` strategy."""
+"""The compiled dynamic programme of the `optimal` strategy, for k-out-of-n systems."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from cutwise_plugins.engines.compilation import Array, Kernel, lowest
+from cutwise_plugins.engines.compilation import Array, Kernel
 
 
 class Chains(NamedTuple):
@@ -90,48 +90,3 @@ def relax(
                 expected = cost * risk[s] + q * after[s] + p * after[s + 1]
                 choice[s] = chain if expected < best[s] else choice[s]
                 best[s] = min(best[s], expected)
-
-
-@Kernel
-def relax_any(
-    start: int,
-    end: int,
-    works: Array,
-    tests: Array,
-    earlier: Array,
-    costs: Array,
-    risks: Array,
-    choices: Array,
-) -> None:
-    """Any system. A state's base-3 digits are 0 for failed, 1 for working and 2 for untested.
-
-    `risks` is empty, except in a diagnosis.
-    """
-    up, untested, rest = 0, 0, start
-    for i in range(len(tests)):
-        up, untested, rest = up | (rest % 3 & 1) << i, untested | (rest % 3 >> 1) << i, rest // 3
-    for state in range(start, end):
-        risk = 1.0
-        if len(risks) and untested:
-            i = lowest(untested)
-            step = earlier[i, 1]
-            risk = risks[state] = (
-                tests[i, 1] * risks[state - step] + tests[i, 2] * risks[state - 2 * step]
-            )
-        elif len(risks):
-            risks[state] = not works[up]
-        if works[up | untested] and not works[up]:
-            costs[state], left = np.inf, untested
-            while left:
-                i, left = lowest(left), left & left - 1
-                if not earlier[i, 0] & untested:
-                    step = earlier[i, 1]
-                    expected = (
-                        tests[i, 0] * risk
-                        + tests[i, 1] * costs[state - step]
-                        + tests[i, 2] * costs[state - 2 * step]
-                    )
-                    if expected < costs[state]:
-                        costs[state], choices[state] = expected, i
-        digit = untested + 1 & ~untested  # count up by one
-        up, untested = up ^ digit, untested & untested + 1 | up & digit
