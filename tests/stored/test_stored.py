@@ -11,8 +11,9 @@ from cutwise.comparison.journal import open_journal
 
 
 @pytest.fixture(autouse=True)
-def _version_1():
-    shutil.copytree(Path(__file__).parent / "version-1", ".", dirs_exist_ok=True)
+def _every_version():
+    for folder in Path(__file__).parent.glob("version-*"):
+        shutil.copytree(folder, ".", dirs_exist_ok=True)
 
 
 def test_models_and_configs():
@@ -24,6 +25,16 @@ def test_models_and_configs():
 def test_a_plan():
     saved = cutwise.inspect("pumps.toml", using=cutwise.Plan.load("plan.json"))
     assert saved.expected_cost == pytest.approx(cutwise.inspect("pumps.toml").expected_cost)
+
+
+def test_a_block_walk_and_a_diagnosis():
+    parts = cutwise.load("parts.csv", k=2)
+    for model, file, given in (
+        (parts, "blocks.json", None),
+        ("pumps.toml", "diagnosis.json", "down"),
+    ):
+        saved = cutwise.inspect(model, using=cutwise.Plan.load(file)).expected_cost
+        assert saved == pytest.approx(cutwise.inspect(model, given=given).expected_cost)
 
 
 def test_a_json_result():

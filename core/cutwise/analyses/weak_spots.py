@@ -43,7 +43,11 @@ def weak_spots(result: AnalysisResult) -> WeakSpots:
             exposure = reliability(
                 supplied, per_node=True, tolerance=_TOLERANCE, time_limit=_SECONDS
             ).nodes
-    shares = {name: one.criticality for name, one in (importance or {}).items()}
+    shares = {
+        name: one.criticality
+        for name, one in (importance or {}).items()
+        if name not in result.known
+    }
     return WeakSpots(shares, exposure or {}, hub if exposure else None)
 
 

@@ -16,7 +16,7 @@ from cutwise.loading.overrides import override, warn_of_idle_flags
 from cutwise.loading.spelling import respelt
 from cutwise.loading.text import read_open
 from cutwise.memory import without_collection
-from cutwise.systems.base import Origin, System
+from cutwise.systems.base import System
 from cutwise.systems.frames import from_pandas
 from cutwise.systems.network import from_networkx
 from cutwise.systems.values import as_list, as_table
@@ -67,10 +67,10 @@ def load_fully(model: Source, arguments: Mapping[str, Any], formats: Formats) ->
     reading = Reading({key: value for key, value in arguments.items() if value is not None})
     with recording_warnings() as warned:
         loaded = _load(model, reading, formats)
-    about = (loaded.table.get(key) for key in ("name", "description"))
-    name, description = (None if text is None else str(text) for text in about)
     source = [f"It was read by the {loaded.reader} reader."] if loaded.reader else []
-    loaded.system.origin = Origin(name, description, (*source, *loaded.notes), tuple(warned))
+    loaded.system.origin = loaded.system.origin._replace(
+        notes=(*source, *loaded.notes), warnings=tuple(warned)
+    )
     return loaded
 
 

@@ -12,7 +12,7 @@ from cutwise.extension.reader import ModelReader
 from cutwise.loading.documents import parse_toml
 from cutwise.loading.files import ModelFile
 from cutwise.loading.risks import Risks
-from cutwise.systems.base import System
+from cutwise.systems.base import Origin, System
 from cutwise.systems.combination import Combination
 from cutwise.systems.network import Network
 from cutwise.systems.values import as_list, as_table
@@ -53,7 +53,15 @@ def cutwise_model_readers() -> list[type[ModelReader]]:
 
 
 def build(model: object, kinds: Kinds, depth: int = 0) -> System:
-    model = as_table(model, "a model")
+    table = as_table(model, "a model")
+    system = _build(table, kinds, depth)
+    about = (table.get(key) for key in ("name", "description"))
+    name, description = (None if text is None else str(text) for text in about)
+    system.origin = Origin(name, description)
+    return system
+
+
+def _build(model: Mapping[str, Any], kinds: Kinds, depth: int) -> System:
     if depth > MAX_NESTING:
         raise InputError(f"parts are nested past the limit of {MAX_NESTING} levels")
     if model.get("format_version", MODEL_VERSION) != MODEL_VERSION:

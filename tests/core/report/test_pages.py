@@ -17,16 +17,21 @@ BROWSER = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
 PROBE = """<script>
-const red = () => [...document.querySelectorAll(".down")].map(shape => shape.dataset.name).sort();
-const choose = button => (button.click(), [JSON.parse(button.dataset.down), red()]);
+const $ = selector => document.querySelector(selector);
+const all = selector => [...document.querySelectorAll(selector)];
+const status = () => $(".status").textContent;
+const moves = selector => $(selector).getAttribute("d").split("M").length - 1;
+const seen = (() => { SCRIPT })();
 document.body.textContent = JSON.stringify({
-  seen: [...document.querySelectorAll("[data-down]")].map(choose),
+  seen,
   title: document.title,
-  paths: document.querySelectorAll("path").length,
+  paths: all("path").length,
   fetched: performance.getEntriesByType("resource").length,
   text: document.body.innerText,
 });
 </script>"""
+CHOOSE_EACH = 'return all(".picks [data-down]").map(pick => (pick.click(), status()));'
+needs_browser = pytest.mark.skipif(not BROWSER, reason="needs Chromium")
 
 
 def hostile_network(**options):
@@ -34,9 +39,9 @@ def hostile_network(**options):
     return cutwise.TwoTerminal(list(nx.utils.pairwise(ring)), "s", "t", p=0.9, cost=1, **options)
 
 
-def in_browser(page):
-    """Click every choice, and report what the page then shows."""
-    probed = write_probe(page)
+def in_browser(page, script=""):
+    """What the script returns, and what the page then shows."""
+    probed = write_probe(page, PROBE.replace("SCRIPT", script))
     flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
     flags += ["--disable-background-networking", "--disable-component-update"]
     flags += [f"--user-data-dir={Path('profile').resolve()}"]
@@ -50,23 +55,87 @@ def in_browser(page):
     return json.loads(html.unescape(re.search(r"<body>(.*)</body>", dom, re.S)[1]))
 
 
-def write_probe(page):
+def write_probe(page, probe):
     probed = Path("probed.html").resolve()
-    probed.write_text(Path(page).read_text("utf-8").replace("</body>", PROBE + "</body>"), "utf-8")
+    probed.write_text(Path(page).read_text("utf-8").replace("</body>", probe + "</body>"), "utf-8")
     return probed
 
 
-@pytest.mark.skipif(not BROWSER, reason="needs Chromium")
-def test_the_report_highlights_what_is_chosen():
-    cutwise.analyze(hostile_network(failing="both")).save_html("report.html", HOSTILE[0])
-    page = in_browser("report.html")
-    assert len(page["seen"]) > 15
-    assert all(chosen == red for chosen, red in page["seen"])
-    assert (page["title"], page["fetched"], page["paths"]) == (HOSTILE[0], 0, 5)
+@needs_browser
+def test_every_cut_brings_the_map_down_and_names_stay_text():
+    result = cutwise.analyze(hostile_network(failing="both"))
+    result.save_html("report.html", HOSTILE[0])
+    page = in_browser("report.html", CHOOSE_EACH)
+    assert all("The system is down." in text for text in page["seen"][: len(result.likeliest)])
+    assert (page["title"], page["fetched"]) == (HOSTILE[0], 0)
     assert all(name in page["text"] for name in HOSTILE)
 
 
-@pytest.mark.skipif(not BROWSER, reason="needs Chromium")
+@needs_browser
+def test_the_map_answers_to_clicks_keys_and_search():
+    nodes = [{"name": n, "pos": [x, y]} for n, x, y in (("s", 0, 0), ("a", 2, 0), ("t", 1, 1))]
+    ring = cutwise.TwoTerminal([("s", "a"), ("a", "t"), ("s", "t")], "s", "t", nodes=nodes, p=0.9)
+    cutwise.analyze(ring, known={"s-t": False}).save_html("report.html")
+    script = """
+        const map = $(".map"), box = map.getBoundingClientRect(), seen = [status()];
+        const [, x, y] = $(".link.g3").getAttribute("d").match(/L(\\S+) (\\S+)/);
+        const at = { clientX: box.left + +x, clientY: box.top + +y };
+        map.dispatchEvent(new MouseEvent("click", at));
+        seen.push(status(), moves(".cross"), moves(".lost"));
+        $(".restore").click();
+        $("input").value = "A-T";
+        $("input").dispatchEvent(new Event("input"));
+        all(".matches button")[1].click();
+        const before = $(".out").getAttribute("d");
+        map.dispatchEvent(new KeyboardEvent("keydown", { key: "+" }));
+        return [...seen, status(), before !== $(".out").getAttribute("d")];"""
+    assert in_browser("report.html", script)["seen"] == [
+        "Out: s-t. The system still works. No site is cut off.",
+        "Out: s-t, s-a. The system is down. Cut off: a, t.",
+        *(2, 2),
+        "Out: s-t, a-t. The system is down. Cut off: t.",
+        True,
+    ]
+
+
+@needs_browser
+def test_a_tree_folds_and_shows_the_top_event():
+    cutwise.analyze(COOLING).save_html("report.html")
+    script = """
+        const seen = [all(".part").length > 5];
+        all(".picks [data-down]")[0].click();
+        seen.push(status());
+        $(".gate").click();
+        return [...seen, all(".part").length];"""
+    seen = in_browser("report.html", script)["seen"]
+    assert seen == [True, "Out: diesel, grid. The top event occurs.", 0]
+
+
+@needs_browser
+def test_voting_groups_show_what_a_risk_takes_down():
+    parts = [{"kind": "k-out-of-n", "k": 1, "components": list(names)} for names in ("ab", "cd")]
+    model = {"kind": "all-of", "parts": parts, "risks": {"fire": {"q": 0.1, "fails": ["a", "b"]}}}
+    cutwise.analyze(cutwise.load(model, q=0.01)).save_html("report.html")
+    script = '$("[data-down]").click(); return [status(), all(".group.down").length];'
+    assert in_browser("report.html", script)["seen"] == ["Out: fire. The system is down.", 2]
+
+
+def test_the_page_opens_with_a_verdict_under_the_model_s_name():
+    model = {
+        "name": "North <ring>",
+        "edges": [["s", "t"], ["s", "t"]],
+        "source": "s",
+        "target": "t",
+    }
+    cutwise.analyze(cutwise.load(model, q=0.001)).save_html("report.html")
+    page = Path("report.html").read_text("utf-8")
+    assert "<h1>North &lt;ring&gt;</h1>" in page
+    assert "t is cut off from s with a probability of 1e-06, or 31.5 seconds a year" in page
+    assert "if independent</text>" in page
+    assert "`" not in re.sub(r"(?s)<script.*?</script>", "", page)
+
+
+@needs_browser
 def test_the_comparison_page_works_offline():
     shutil.copy(PUMPS, "<b>&.toml")
     cutwise.compare(

@@ -88,6 +88,11 @@ def _tree(system: FaultTree) -> Picture | None:
     }
 
 
+def _named(part: System) -> Picture:
+    found = _blocks(part)
+    return found | {"title": ": ".join(filter(None, (part.origin.name, found["title"])))}
+
+
 def _blocks(system: System) -> Picture:
     """A group works if the `votes` of its working members reach `need`."""
 
@@ -101,7 +106,7 @@ def _blocks(system: System) -> Picture:
         found = group(f"{system.quota} votes needed", system.quota, list(system.votes))
         return found | {"votes": list(system.votes.values())}
     if isinstance(system, Combination):
-        parts, in_series = [_blocks(part) for part in system.parts], system.union == Side.CUTS
+        parts, in_series = [_named(part) for part in system.parts], system.union == Side.CUTS
     elif isinstance(system, Listed) and sum(map(len, system.sets)) <= _MOST_BLOCKS:
         in_series = system.side == Side.CUTS
         title = "any will do" if in_series else "all needed"

@@ -50,7 +50,9 @@ def sentences(result: AnalysisResult) -> list[str]:
         worst = figures.rounded_up(result.bounds.unreliability.upper, 3)
         level = figures.Level("", 1 - worst, worst, steady=result.bounds.steady)
         however = (
-            "Within the joint limits" if result.system.joint else "Whatever the dependence between them"
+            "Within the joint limits"
+            if result.system.joint
+            else "Whatever the dependence between them"
         )
         said.append(
             f"{however}, it is at most {_amount(level)}."
@@ -61,8 +63,10 @@ def sentences(result: AnalysisResult) -> list[str]:
         said.append("The model lacks the probabilities that would say how reliable it is.")
     if best := first_to_improve(result):
         names, share = best
-        which = names[0] if len(names) == 1 else f"any one of {listing(names, 3)}"
-        said.append(f"Making {which} perfect would remove {share} of the independent figure.")
+        ties = f", as would {figures.count(len(names) - 1, 'other')}" * (len(names) > 1)
+        said.append(
+            f"Making {names[0]} perfect would remove {share} of the independent figure{ties}."
+        )
     elif (cuts := [one.failed for one in result.likeliest or ()] or result.cuts.sets) and cuts[0]:
         way = "likeliest" if result.likeliest_proved else "simplest known"
         said.append(f"The {way} way for it to fail is the loss of {members(cuts[0], 6)}.")

@@ -94,8 +94,8 @@ function drawMap(figure, data, toggle) {
 
   // Come close enough to tell the sites apart, but keep some of their surroundings.
   function reveal(some) {
-    const near = frame(some, whole.scale * Math.sqrt(nodes.length / 12));
-    view = nodes.length <= 30 || near.scale < 2 * whole.scale ? { ...whole } : { ...near, scale: near.scale * 0.7 };
+    const near = frame(some, whole.scale * (some.length > 1 ? nodes.length / 3 : Math.sqrt(nodes.length)));
+    view = nodes.length <= 30 || near.scale < 3 * whole.scale ? { ...whole } : { ...near, scale: near.scale * 0.4 };
     moved = true;
   }
 
