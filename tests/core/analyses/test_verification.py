@@ -27,7 +27,7 @@ def test_a_false_guarantee_is_caught_whatever_its_weights(system):
 def test_a_bound_that_could_not_be_checked_is_not_passed(monkeypatch):
     result = cutwise.bounds(bridge(q=0.1), witness=True)
     monkeypatch.setattr("cutwise.analyses.bounds.duals._MOST_WORK", 0)
-    monkeypatch.setattr("cutwise.analyses.bounds.duals._SECONDS", 0)
+    monkeypatch.setattr("cutwise.analyses.bounds.duals.SECONDS", 0)
     verdict = cutwise.verify(bridge(q=0.1), result)
     assert (bool(verdict), verdict.faults, len(verdict.unchecked)) == (False, (), 1)
 
@@ -40,6 +40,14 @@ def test_witnesses_hold_across_many_orders_of_magnitude():
             part.pop("p")
             part["q"] = rng.choice([0.1, 0.3, 1e-9, 5e-10, 1e-12, 1 - 1e-10])
         assert cutwise.verify(model, cutwise.bounds(model, witness=True)).faults == ()
+
+
+def test_a_spare_that_almost_never_works_does_not_hide_a_rare_failure():
+    parts = {"main": {"q": 5e-10}, "spare": {"p": 1e-10}, "tank": {"q": 1e-12}}
+    model = {"kind": "cut-sets", "sets": [["main", "spare"], ["tank"]], "components": parts}
+    result = cutwise.bounds(model, witness=True)
+    assert result.unreliability.lower == pytest.approx(4e-10, rel=1e-5, abs=0)
+    assert cutwise.verify(model, result)
 
 
 def test_a_witness_keeps_to_the_time_limit():

@@ -22,6 +22,7 @@ from cutwise.result import Pair
 from cutwise.systems.base import Side, System
 
 _ROUNDED_AWAY = 1e-6  # below this, 1 - x has lost digits that we promise to keep
+_NOISE = 1e-13  # the rounding in a sum near 1
 
 
 def from_marginals(
@@ -138,12 +139,15 @@ class _Side:
         if self._pinned:
             return 1 - self.complement
         if self.packer.closed():  # the packing's own total carries less rounding than its dual
-            return 1.0 if self.packer.attained > 1 - 1e-13 else self.packer.attained
+            return 1.0 if self.packer.attained > 1 - _NOISE else self.packer.attained
         return min(1.0, self.packer.ceiling)
 
     @property
     def complement(self) -> float:
-        return (self._essential or 0.0) if self._pinned else 1 - self.chance
+        if not self._pinned:
+            return 1 - self.chance
+        essential, by_weights = self._essential or 0.0, 1 - self.packer.ceiling
+        return by_weights if by_weights > essential + _NOISE else essential
 
     @property
     def _pinned(self) -> bool:
@@ -174,5 +178,5 @@ class _Side:
         if self._in_turn and self._essential is not None and self._essential < 1:
             never = self.packer.capacities.keys() - self._slack.keys()
             return one_at_a_time(self.problem.side, self._slack, self._essential, never)
-        left = self._essential if self._pinned else None
+        left = self.complement if self._pinned else None
         return from_packing(self.problem.system, self.problem.side, self.packer.sets, left)

@@ -32,8 +32,8 @@ def verify(model: Model, result: BoundsResult | Mapping[str, Any]) -> Verificati
     """Check that the bounds of a result, or of its JSON, hold and cannot be tightened.
 
     Each witness must be a distribution, respect every probability and joint limit, and attain its
-    bound to within the result's gap. An upper bound of 1 is attained to a tolerance of 1e-9. The
-    weights or the proof must show each bound. On a large system, checking that takes an optimizer.
+    bound to within the result's gap. An upper bound within 1e-9 of 1 is attained to that tolerance.
+    The weights or the proof must show each bound. On a large system, that takes an optimizer.
     """
     system = plain(as_system(model))
     data = result if isinstance(result, Mapping) else result.to_dict()
@@ -85,7 +85,7 @@ def _faults(system: System, data: Mapping[str, Any], bound: str) -> Iterable[str
         if not _within(chance := math.fsum(failures[name]), low, high, bound):
             yield f"{name} fails with probability {chance}, outside [{low}, {high}]"
     claimed = data["unreliability"]["upper" if bound == "lower" else "lower"]
-    gap = data["gap"][bound] or TOLERANCE * (bound == "upper" and claimed == 0)
+    gap = data["gap"][bound] or TOLERANCE * (bound == "upper" and claimed < TOLERANCE)
     if not (
         _within(down, claimed - gap, claimed + gap, bound) and abs(up - data[bound]) <= gap + 1e-7
     ):

@@ -64,14 +64,20 @@ def _fail_within(group: deque[_Slice], name: str, debt: float, noise: float) -> 
 
 
 def _reroute(system: System, packed: deque[_Slice], name: str, debt: float) -> None:
-    """A failure too rare for the solver to make room for goes where another path is left."""
-    for piece in sorted(packed, key=lambda piece: len(piece.failed)):
-        checkpoint()
-        working = system.components.keys() - piece.failed - {name}
-        if debt > 0 and name not in piece.failed and system.works(working):
-            mass = min(debt, piece.mass)
-            packed.append(_Slice(mass, {*piece.failed, name}, frozenset(working)))
-            piece.mass, debt = piece.mass - mass, debt - mass
+    """A failure too rare for the solver to make room for goes where another path is left.
+
+    If none is, it brings the system down, which misses the bound by the solver's tolerance.
+    """
+    for must_work in (True, False):
+        for piece in sorted(packed, key=lambda piece: len(piece.failed)):
+            checkpoint()
+            if debt <= 0:
+                return
+            working = system.components.keys() - piece.failed - {name}
+            if name not in piece.failed and (not must_work or system.works(working)):
+                mass = min(debt, piece.mass)
+                packed.append(_Slice(mass, {*piece.failed, name}, frozenset(working)))
+                piece.mass, debt = piece.mass - mass, debt - mass
 
 
 def one_at_a_time(
