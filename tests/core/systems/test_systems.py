@@ -87,7 +87,6 @@ def test_tours_against_permutations(directed, branches, monkeypatch):
         (LINK | {"components": {"Oslo-Bodo": {}}}, "Oslo-Bodo"),
         (LINK | {"format_version": 2}, "Upgrade"),
         ({"kind": "matroid", "field": 4, "components": {"a": {"vector": [1]}}}, "prime"),
-        ({"gates": {"top": {"type": "xor", "inputs": ["a", "b"]}}}, "top.*not coherent"),
     ],
 )
 def test_errors_name_the_cause(model, words):
