@@ -135,9 +135,13 @@ def test_the_example_script_runs():
 
 
 def test_a_small_problem_loads_nothing_heavy():
-    script = (
-        f"import cutwise, sys; cutwise.analyze({str(EXAMPLES / 'abilene.toml')!r}); "
-        "print({'numba', 'networkx', 'ortools.sat', 'pandas', 'jinja2'} & set(sys.modules))"
-    )
+    script = f"""
+import contextlib, sys
+from cutwise.cli import main
+with contextlib.suppress(SystemExit):
+    main(["analyze", {str(EXAMPLES / "abilene.toml")!r}])
+unused = {{"numba", "networkx", "pandas", "jinja2", "ortools.sat", "ortools.linear_solver"}}
+print(sys.modules.keys() & {{*unused, "cutwise_plugins.generators"}})
+"""
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert done.stdout == "set()\n"
+    assert done.stdout.endswith("yes, proved\nset()\n")

@@ -75,6 +75,7 @@ def analyze(
     model: Model,
     *,
     known: Mapping[str, bool] | None = None,
+    guarantees: bool = True,
     time_limit: float | None = TIME_LIMIT,
     using: str | Algorithm | Iterable[str | Algorithm] = (),
     registry: Registry | None = None,
@@ -83,7 +84,7 @@ def analyze(
     """The bounds, the smallest cut sets, the independent reliability and what to test first.
 
     `using` names any number of algorithms, each of which serves its own family. `known` fixes
-    some components as working or failed.
+    some components as working or failed. `guarantees=False` skips the sweep over couplings.
     """
     whole, selector = as_system(model, registry, config), Selector.create(registry, config)
     known = checked_states(whole, known or {})
@@ -118,7 +119,7 @@ def analyze(
                     limits = bounds(system, using=chosen.get("optimizer"), **common)
             with clock.allowance(0.15 * budget):
                 independent = _with_importance(system, independent, **options)
-            if limits and limits.exact and len(system.components) <= _MOST_SWEPT:
+            if guarantees and limits and limits.exact and len(system.components) <= _MOST_SWEPT:
                 with clock.allowance(0.15 * budget):
                     swept = _sweep(system, limits, selector)
             with clock.share(1 / 2):

@@ -68,6 +68,7 @@ def main(arguments: list[str] | None = None) -> None:
     if arguments is None:
         atexit.register(gc.freeze)  # collecting at exit takes longer than a small analysis
         gc.freeze()
+        gc.set_threshold(50_000)  # and so does collecting while modules load
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: complain("warning", str(message))
         try:

@@ -32,6 +32,7 @@ def analyze(
         result = cutwise.analyze(
             system,
             known=parse_known(known),
+            guarantees=bool(html) or as_json,  # the text does not show them
             time_limit=time_limit,
             using=using or (),
             config=config,

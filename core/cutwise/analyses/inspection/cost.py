@@ -97,7 +97,7 @@ def _possible(cost: float) -> float:
 
 def _enclosures(walker: Walker, start: Node, budget: int, down_only: bool) -> Iterator[Cost]:
     """Ever tighter, as ever less likely states are followed."""
-    thresholds = _THRESHOLDS if 3 ** min(len(walker.names), 40) > budget else (0.0,)
+    thresholds = _THRESHOLDS if 2 ** len(walker.names) > budget else (0.0,)
     for threshold in thresholds:
         if (found := _propagate(walker, start, budget, down_only, threshold)) is None:
             return
