@@ -1,20 +1,18 @@
 """The largest packing of an undirected network's edge cuts, block by block.
 
 Its dual gives the edges weights, as cheaply as possible, so that every cut weighs 1. Each round
-adds the cuts that are still too light, and raises their weights so that a stopped run has a bound.
+adds the cuts that are still too light. Feasible weights are kept, so a stopped run has a bound.
 """
 
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
-import numpy as np
-
 import cutwise
 from cutwise import Packing, Weights
-from cutwise_plugins.engines.flows import FlowNetwork
 from cutwise_plugins.optimizers.min_cut.reduction import Layer, Piece, draw, pieces
 from cutwise_plugins.optimizers.min_cut.shrinking import Shrinking
+from cutwise_plugins.optimizers.min_cut.steiner import light_cuts, tree_weights
 
 Cut = tuple[int, ...]
 _ENOUGH = 1 - 1e-10
@@ -68,40 +66,41 @@ class _Block:
     def solve(self, spare: float) -> None:
         if len(self.costs) == 1:
             return
-        programme = _Programme(self.costs)
-        cuts: Iterable[Cut] = self._stars
+        spanning = len(self.piece.terminals) == self.piece.size
+        separate = self._global_cuts if spanning else self._steiner_cuts
+        programme, cuts = _Programme(self.costs), self._stars
         while programme.add(cuts) and (solution := programme.solve(cutwise.time_left() - spare)):
             weights, self.packed = solution
-            cuts = found = list(self._repair(weights))
-            for _ in range(_REPAIRS):  # one repair can undo what another relied on
-                if found and self._cost(weights) < self._cost(self.weights):
-                    found = list(self._repair(weights))
-            if not found:
-                self.weights = min(weights, self.weights, key=self._cost)
+            cuts = separate(weights)
+        if cuts and not spanning:
+            self._offer(tree_weights(self.piece))
+
+    def _offer(self, weights: list[float]) -> None:
+        self.weights = min(weights, self.weights, key=self._cost)
+
+    def _steiner_cuts(self, weights: list[float]) -> list[Cut]:
+        if not (cuts := light_cuts(self.piece, weights, _ENOUGH)):
+            self._offer(weights)
+        return cuts
+
+    def _global_cuts(self, weights: list[float]) -> list[Cut]:
+        cuts = found = list(self._repair(weights))
+        for _ in range(_REPAIRS):  # one repair can undo what another relied on
+            if found and self._cost(weights) < self._cost(self.weights):
+                found = list(self._repair(weights))
+        if not found:
+            self._offer(weights)
+        return cuts
 
     def _repair(self, weights: list[float]) -> Iterator[Cut]:
-        """Cuts that weigh less than 1. Each is made up to 1 on its cheapest edge."""
-        size, ends, _, terminals = self.piece
-        cutwise.spend(1e-5 * len(ends))
-
-        def raised(cut: list[int], weight: float) -> int:
+        """Global cuts that weigh less than 1. Each is made up to 1 on its cheapest edge."""
+        cutwise.spend(1e-5 * len(weights))
+        shrinking = Shrinking(self.piece.size, self.piece.ends, weights, _ENOUGH)
+        for cut, weight in shrinking.cuts():
             edge = min(cut, key=lambda edge: (self.costs[edge], -weights[edge]))
             weights[edge] += 1 - weight
-            return edge
-
-        if len(terminals) == size:
-            shrinking = Shrinking(size, ends, weights, _ENOUGH)
-            for cut, weight in shrinking.cuts():
-                shrinking.strengthen(raised(cut, weight), 1 - weight)
-                yield tuple(cut)
-            return
-        network = FlowNetwork(size, [*ends, *((b, a) for a, b in ends)])
-        for i in range(1, len(terminals)):
-            found = network.min_cut(np.tile(weights, 2), terminals[:i], terminals[i : i + 1])
-            cut = sorted(arc % len(ends) for arc in found.arcs)
-            if (weight := math.fsum(weights[edge] for edge in cut)) < _ENOUGH:
-                raised(cut, weight)
-                yield tuple(cut)
+            shrinking.strengthen(edge, 1 - weight)
+            yield tuple(cut)
 
 
 class _Programme:
