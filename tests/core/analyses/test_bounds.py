@@ -114,3 +114,20 @@ def test_witnesses_respect_tiny_probabilities_beside_large_ones(direct):
         result = cutwise.bounds(system, witness=True, direct=direct)
         assert result.exact
         assert cutwise.verify(system, result).faults == ()
+
+
+@pytest.mark.parametrize("variant", ["k-terminal/edges", "threshold", "fault-tree", "cut-sets"])
+def test_failing_one_at_a_time_gives_the_best_case_of_the_programme(variant, monkeypatch):
+    monkeypatch.setattr("cutwise.analyses.bounds.marginal._MANY", 0)
+    labels = set()
+    for seed in range(12):
+        model, rng = sample(variant, 8, seed), random.Random(seed)
+        for part in model["components"].values():
+            part.pop("p")
+            part["q"] = rng.choice([1e-5, 1e-3, 0.02, 0.09])
+        quick, full = cutwise.bounds(model, witness=True), cutwise.bounds(model, direct=False)
+        assert quick.upper == pytest.approx(full.upper, abs=1e-9)
+        assert quick.exact
+        assert cutwise.verify(model, quick)
+        labels.add(quick.algorithm.upper)
+    assert "one-at-a-time" in labels

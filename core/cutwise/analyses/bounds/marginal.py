@@ -22,6 +22,7 @@ from cutwise.result import Pair
 from cutwise.systems.base import Side, System
 
 _ROUNDED_AWAY = 1e-6  # below this, 1 - x has lost digits that we promise to keep
+_MANY = 100  # components, past which a hard side is worth a shortcut
 _NOISE = 1e-13  # the rounding in a sum near 1
 
 
@@ -83,11 +84,14 @@ class _Side:
         capacities = {name: present[1] for name, (present, _) in ranges.items()}
         self._slack = {name: absent[0] for name, (_, absent) in ranges.items() if capacities[name]}
         small = max(self._slack.values(), default=1) < 0.5
-        self._in_turn = witness and small and math.fsum(self._slack.values()) <= 1
+        can_take_turns = small and math.fsum(self._slack.values()) <= 1
+        self._in_turn = witness and can_take_turns
+        self._shortcut = direct and side == Side.PATHS and can_take_turns
+        self._shortcut &= len(self._slack) == len(ranges) > _MANY
         self.packer = Packer(system, side, capacities, direct, witness and not self._in_turn)
         self.optimizer: ClutterOptimizer | None = None
         self._essential: float | None = None
-        self._solved = False
+        self._solved = self._by_turns = False
 
     def solve(self, selector: Selector) -> None:
         if self._solved:
@@ -95,9 +99,13 @@ class _Side:
 
         def run(optimizer: ClutterOptimizer) -> None:
             self.optimizer = optimizer
-            self.packer.run(optimizer)
+            self.packer.run(optimizer, generate=not shortcut)
 
+        shortcut = self._shortcut and self.optimizer is None  # one that was named does its own work
         selector.run(ClutterOptimizer, self.problem, self.optimizer, run)
+        if shortcut and not self.packer.closed():
+            self._take_turns()
+            return
         tiny = any(0 < slack < _ROUNDED_AWAY for slack in self._slack.values())
         if self._in_turn or (tiny and self.packer.ceiling > 1 - _ROUNDED_AWAY):
             roomy = self.packer.surplus > TOLERANCE
@@ -108,11 +116,23 @@ class _Side:
         self.packer.attained = self.packer.ceiling = float(certain)
         self._solved = True
 
+    def _take_turns(self) -> None:
+        """Components that fail one at a time do no harm, unless they are in every set."""
+        name = self._weakest_essential()
+        self._essential = 0.0 if name is None else self._slack[name]
+        self.packer.attained = self.packer.ceiling = 1 - self._essential
+        self.packer.weights = {} if name is None else {name: 1.0}
+        self._solved = self._by_turns = True
+
     def _largest_essential_slack(self) -> float:
-        """The most slack of a component that is in every set. No set occurs while it is absent."""
-        system, side = self.problem.system, self.problem.side
-        if not system.holds(side, self._slack):
+        if not self.problem.system.holds(self.problem.side, self._slack):
             return 1.0
+        name = self._weakest_essential()
+        return 0.0 if name is None else self._slack[name]
+
+    def _weakest_essential(self) -> str | None:
+        """Of those in every set, the one with the most slack. No set occurs while it is absent."""
+        system, side = self.problem.system, self.problem.side
         bound = 1 - self.packer.attained + _ROUNDED_AWAY
         suspects = [name for name, slack in self._slack.items() if 0 < slack <= bound]
         suspects.sort(key=self._slack.__getitem__, reverse=True)
@@ -123,8 +143,8 @@ class _Side:
             elif stride > 1:
                 stride //= 2
             else:
-                return self._slack[suspects[position]]
-        return 0.0
+                return suspects[position]
+        return None
 
     @property
     def exact(self) -> bool:
@@ -158,6 +178,8 @@ class _Side:
 
     @property
     def label(self) -> str | None:
+        if self._by_turns:
+            return "one-at-a-time"
         return describe(self.optimizer) if self.optimizer else None
 
     @property

@@ -48,13 +48,14 @@ class Packer:
     def closed(self, tolerance: float = TOLERANCE) -> bool:
         return self.gap <= tolerance * min(1.0, self.ceiling)
 
-    def run(self, optimizer: ClutterOptimizer) -> None:
+    def run(self, optimizer: ClutterOptimizer, generate: bool = True) -> None:
+        """Without `generate`, only a direct packing is tried."""
         self._name = optimizer.name
         price = self._price = self._price or optimizer.pricer(self.system, self.side)
         if self._direct:
             self._pack_directly(optimizer, price)
             self._direct = False
-        if not self.closed():
+        if generate and not self.closed():
             self._generate_columns(price)
 
     def _pack_directly(self, optimizer: ClutterOptimizer, price: Pricer) -> None:
