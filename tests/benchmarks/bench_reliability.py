@@ -98,7 +98,7 @@ def aralia(data):
             lambda p=path: cutwise.reliability(p, importance=True),
             lambda p=path: cutwise.cuts(p, count=True),
         )
-        cells = [theirs, ours, *(timed(work, 1)[0] for work in more)]
+        cells = [theirs, ours, *(timed(work, 2)[0] for work in more)]
         totals = [a + b for a, b in zip(totals, cells, strict=True)]
         row(path.stem, *cells)
     row("Total", *totals)

@@ -44,6 +44,8 @@ class Supplied(Connectivity):
     def _set_sources(self, source: Hashable, sources: Iterable[Hashable] | None) -> None:
         if source is not None and sources is not None:
             raise InputError("give either `source` or `sources`, not both")
+        if isinstance(source, list):  # a tuple can be one node's name
+            source, sources = None, source
         self.sources = as_names(sources, "sources") if sources is not None else ()
         if source is not None:
             self.sources = (as_name(source, "source"),)

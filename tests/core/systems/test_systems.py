@@ -141,3 +141,8 @@ def test_a_rate_alone_serves_cut_sets_but_not_reliability():
     assert cutwise.cuts(system).count == 1
     with pytest.raises(cutwise.InputError, match="--mission-time"):
         cutwise.reliability(system)
+
+
+def test_a_list_as_the_source_means_several():
+    system = cutwise.TwoTerminal([("a", "t"), ("b", "t")], ["a", "b"], "t", q=0.1)
+    assert cutwise.reliability(system).unreliability == pytest.approx(0.01)
