@@ -131,3 +131,26 @@ def test_failing_one_at_a_time_gives_the_best_case_of_the_programme(variant, mon
         assert cutwise.verify(model, quick)
         labels.add(quick.algorithm.upper)
     assert "one-at-a-time" in labels
+
+
+def test_a_single_point_of_failure_caps_a_hard_best_case(monkeypatch):
+    def stop(*_):
+        raise cutwise.TimeUp("stopped")
+
+    monkeypatch.setattr("cutwise.analyses.bounds.packing.Packer._generate_columns", stop)
+    graph = nx.grid_2d_graph(9, 9)
+    graph.add_edge((0, 0), "spur")
+    result = cutwise.bounds(cutwise.KTerminal(graph, ["spur", (4, 4), (8, 2)], q=0.01))
+    assert (result.upper, result.exact) == (pytest.approx(0.99), False)
+
+
+def test_the_bounds_do_not_cross_where_they_meet():
+    model = {"edges": [["s", "x"], ["x", "t"], ["s", "t"]], "source": "s", "target": "t"}
+    model |= {"defaults": {"q": 1 / 101}, "risks": {"river": {"fails": ["x-t", "s-t"]}}}
+    result = cutwise.bounds(model, known={"river": False}, coupling=0)
+    assert result.lower == result.upper == 0
+
+
+def test_a_constant_system_under_a_coupling_says_why_it_has_no_witness():
+    system = cutwise.TwoTerminal([("a", "b"), ("c", "d")], "a", "d", q=0.1)
+    assert "No witness" in cutwise.bounds(system, coupling=0.1, witness=True).notes[-1]

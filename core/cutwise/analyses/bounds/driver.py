@@ -22,6 +22,8 @@ from cutwise.systems.base import System, checked_states, with_states
 from cutwise.systems.supply import plain
 from cutwise.systems.values import as_number
 
+_NO_WITNESS = "No witness is given, since every distribution attains these bounds."
+
 
 def bounds(
     model: Model,
@@ -78,6 +80,8 @@ def _solve(
     with suppress(TimeUp):
         if constant_state(system) is not None:
             result = from_marginals(system, witness and not limited, direct, None, selector)
+            if witness and limited:
+                result = attrs.evolve(result, notes=(*result.notes, _NO_WITNESS))
             if target is None:
                 return result
             met = result.unreliability.upper <= target

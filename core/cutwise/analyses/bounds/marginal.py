@@ -15,7 +15,7 @@ from cutwise.analyses.constant import constant_note, constant_state
 from cutwise.analyses.timing import is_steady
 from cutwise.errors import Declined, TimeUp
 from cutwise.extension.algorithm import Problem
-from cutwise.extension.optimizer import ClutterOptimizer
+from cutwise.extension.optimizer import ClutterOptimizer, Offer
 from cutwise.extension.options import describe
 from cutwise.extension.selection import Selector
 from cutwise.result import Pair
@@ -84,10 +84,9 @@ class _Side:
         capacities = {name: present[1] for name, (present, _) in ranges.items()}
         self._slack = {name: absent[0] for name, (_, absent) in ranges.items() if capacities[name]}
         small = max(self._slack.values(), default=1) < 0.5
-        can_take_turns = small and math.fsum(self._slack.values()) <= 1
-        self._in_turn = witness and can_take_turns
-        self._shortcut = direct and side == Side.PATHS and can_take_turns
-        self._shortcut &= len(self._slack) == len(ranges) > _MANY
+        self._can_take_turns = small and math.fsum(self._slack.values()) <= 1
+        self._in_turn = witness and self._can_take_turns
+        self._shortcut = direct and side == Side.PATHS and len(self._slack) == len(ranges) > _MANY
         self.packer = Packer(system, side, capacities, direct, witness and not self._in_turn)
         self.optimizer: ClutterOptimizer | None = None
         self._essential: float | None = None
@@ -99,15 +98,17 @@ class _Side:
 
         def run(optimizer: ClutterOptimizer) -> None:
             self.optimizer = optimizer
-            self.packer.run(optimizer, generate=not shortcut)
+            if shortcut:
+                self.packer.run(optimizer, generate=False)
+                if not self.packer.closed():
+                    self._use_single_points()
+            self.packer.run(optimizer)
 
         shortcut = self._shortcut and self.optimizer is None  # one that was named does its own work
         selector.run(ClutterOptimizer, self.problem, self.optimizer, run)
-        if shortcut and not self.packer.closed():
-            self._take_turns()
-            return
         tiny = any(0 < slack < _ROUNDED_AWAY for slack in self._slack.values())
-        if self._in_turn or (tiny and self.packer.ceiling > 1 - _ROUNDED_AWAY):
+        near_one = self._in_turn or (tiny and self.packer.ceiling > 1 - _ROUNDED_AWAY)
+        if near_one and not self._by_turns:
             roomy = self.packer.surplus > TOLERANCE
             self._essential = 0.0 if roomy else self._largest_essential_slack()
         self._solved = True
@@ -116,13 +117,14 @@ class _Side:
         self.packer.attained = self.packer.ceiling = float(certain)
         self._solved = True
 
-    def _take_turns(self) -> None:
-        """Components that fail one at a time do no harm, unless they are in every set."""
-        name = self._weakest_essential()
-        self._essential = 0.0 if name is None else self._slack[name]
-        self.packer.attained = self.packer.ceiling = 1 - self._essential
-        self.packer.weights = {} if name is None else {name: 1.0}
-        self._solved = self._by_turns = True
+    def _use_single_points(self) -> None:
+        """They give a ceiling, which is attained if the components can fail one at a time."""
+        packer, name = self.packer, self._weakest_essential()
+        if name is not None:
+            packer.bound(dict.fromkeys(packer.capacities, 0.0) | {name: 1.0}, Offer([], 1.0))
+        if self._can_take_turns:
+            self._essential, self._by_turns = 0.0 if name is None else self._slack[name], True
+            packer.attained = min(1.0, packer.ceiling)
 
     def _largest_essential_slack(self) -> float:
         if not self.problem.system.holds(self.problem.side, self._slack):

@@ -64,7 +64,7 @@ class Packer:
             return
         weights = {name: max(0.0, packing.weights.get(name, 0.0)) for name in self.capacities}
         for offer in price(weights):
-            self._bound(weights, offer)
+            self.bound(weights, offer)
         self.surplus = self.ceiling - 1 if self.ceiling < math.inf else 0.0
         if packing.sets is not None:
             self._accept(packing.sets)
@@ -77,7 +77,7 @@ class Packer:
             scale = self._bottleneck()
             # Every set has a member this narrow, so these weights are feasible.
             narrow = {name: float(cap <= scale) for name, cap in self.capacities.items()}
-            self._bound(narrow, Offer([], 1.0))
+            self.bound(narrow, Offer([], 1.0))
             if scale == 0:
                 return
             self._master = Master(self.capacities, scale)
@@ -108,7 +108,7 @@ class Packer:
             }
             columns: list[frozenset[str]] = []
             for offer in price(point):
-                self._bound(point, offer)
+                self.bound(point, offer)
                 columns += (
                     members
                     for members in map(self._checked, offer.sets)
@@ -120,7 +120,8 @@ class Packer:
                 return columns
         return []
 
-    def _bound(self, weights: Weights, offer: Offer) -> None:
+    def bound(self, weights: Weights, offer: Offer) -> None:
+        """Lower the ceiling if these weights, scaled by the offer's floor, cost less."""
         if offer.floor > 0:
             scaled = {name: min(1.0, weight / offer.floor) for name, weight in weights.items()}
             cost = math.fsum(self.capacities[name] * weight for name, weight in scaled.items())

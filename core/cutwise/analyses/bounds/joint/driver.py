@@ -140,10 +140,11 @@ def _result(extremes: Extremes, coupling: float, worst: Extreme, witness: bool) 
             for name in group:
                 gains[name] = gains.get(name, 0.0) + weight * limits.of(group)[1]
     label = ", ".join(extremes.pricing.used) or None
+    highest = max(worst.bound, best.bound)  # where they meet, rounding can cross them
     return BoundsResult(
-        lower=1 - worst.bound,
+        lower=1 - highest,
         upper=1 - best.bound,
-        unreliability=Pair(best.bound, worst.bound),
+        unreliability=Pair(best.bound, highest),
         exact=exact,
         gap=Pair(_gap(worst, best.bound), _gap(best, worst.bound)),
         algorithm=Pair(label, label),
