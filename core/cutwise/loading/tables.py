@@ -31,7 +31,9 @@ def table_of(system: System) -> Table:
             name: own[name] | {"fails": sorted(fails)} for name, fails in system.risks.items()
         }
     joint = [{"failed": sorted(entry.failed), "q": list(entry.q)} for entry in system.joint]
-    model |= {"mission_time": system.mission_time, "joint": joint or None}
+    # A tree without rates has the time worked into its probabilities, where no key can change it.
+    fixed = "gates" in model and all(part.rate is None for part in system.components.values())
+    model |= {"mission_time": None if fixed else system.mission_time, "joint": joint or None}
     return {key: value for key, value in model.items() if value is not None}
 
 

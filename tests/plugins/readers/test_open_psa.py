@@ -189,3 +189,27 @@ def test_galileo():
     assert cutwise.reliability(system).unreliability == pytest.approx((1 - math.exp(-1)) / 2)
     with pytest.raises(cutwise.InputError, match="wsp is a dynamic gate"):
         cutwise.load(write("t.dft", text.replace("2of2", "wsp")))
+
+
+def timed_pair(second):
+    rate = '<exponential><float value="1e-4"/><system-mission-time/></exponential>'
+    events = "".join(
+        f'<define-basic-event name="{name}">{law}</define-basic-event>'
+        for name, law in (("a", rate), ("b", second or rate))
+    )
+    return document(gate(f"<and>{A}{B}</and>"), f"<model-data>{events}</model-data>")
+
+
+def test_exponential_events_follow_a_new_mission_time():
+    later = cutwise.load(timed_pair(None), mission_time=100).replace(mission_time=1000)
+    assert cutwise.reliability(later).unreliability == pytest.approx(math.expm1(-0.1) ** 2)
+
+
+def test_a_tree_with_another_law_is_saved_without_a_time_to_edit(tmp_path):
+    numbers = "".join(f'<float value="{number}"/>' for number in (500, 2, 0))
+    system = cutwise.load(
+        timed_pair(f"<Weibull>{numbers}<system-mission-time/></Weibull>"), mission_time=100
+    )
+    system.save("saved.toml")
+    assert "mission_time" not in (tmp_path / "saved.toml").read_text()
+    assert cutwise.load("saved.toml").components == system.components

@@ -50,11 +50,14 @@ class _Tree:
         self._calculator = Calculator(definitions.parameters, self._mission_time)
         self._gates: dict[str, Table] = {}
         self._components: dict[str, Table] = {}
+        self._rates: dict[str, float] = {}  # of the events that are plain exponentials
+        self._uses_of_time = 0
         self._reached: dict[Definition, None] = {}
         self._pending: list[Definition] = []
         self._lacking = defaultdict[str, list[str]](list)  # by reason, events with no probability
 
     def _mission_time(self) -> float | None:
+        self._uses_of_time += 1
         time: float | None = self._file.setting("mission_time")
         if time is not None and not 0 <= time < math.inf:
             raise InputError(f"--mission-time must be 0 or more, not {time}")
@@ -75,6 +78,9 @@ class _Tree:
             warn(f"no probability for {listing(names, 4)}: {reason}")
         if self._calculator.used_deviates:
             warn("uncertain values are taken at their means")
+        rated = self._rates.keys() & self._components.keys()
+        if len(rated) == self._uses_of_time:  # nothing else would go stale at another time
+            self._components |= {label: {"rate": self._rates[label]} for label in rated}
         return {
             "kind": "fault-tree",
             "gates": self._gates,
@@ -175,10 +181,14 @@ class _Tree:
     def _chances(self, label: str, law: Element | None, scope: tuple[str, ...]) -> Table:
         if law is None:
             return {}
+        exponential = law.tag == "exponential" and len(law) == 2 and "mission-time" in law[1].tag
         try:
-            return {"q": self._calculator.value(law, scope).number}
+            chance = self._calculator.value(law, scope).number
+            if exponential and law[1].get("unit", "hours") == "hours":
+                self._rates[label] = self._calculator.value(law[0], scope).number
+            return {"q": chance}
         except Unavailable as error:
-            if law.tag == "exponential" and len(law) == 2 and "mission-time" in law[1].tag:
+            if exponential:
                 with suppress(Unavailable):  # the core asks for the time if an analysis needs it
                     return {"rate": self._calculator.value(law[0], scope).number}
             self._lacking[str(error)].append(label)
