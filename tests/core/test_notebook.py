@@ -145,3 +145,16 @@ print(sys.modules.keys() & {{*unused, "cutwise_plugins.generators"}})
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout.endswith("yes, proved\nset()\n")
+
+
+def test_a_copy_can_drop_the_mission_time():
+    mission = cutwise.KOutOfN(1, {"a": {"mtbf": 90, "mttr": 10}}, mission_time=1)
+    assert mission.replace(mission_time=None).components["a"].q == pytest.approx(0.1)
+
+
+def test_known_takes_a_graphs_own_node_keys():
+    system = cutwise.load(nx.cycle_graph(4), source=0, target=2, q=0.1, failing="nodes")
+    result = cutwise.reliability(system, known={1: False})
+    assert result.unreliability == pytest.approx(0.1)
+    assert list(cutwise.cuts(system, known={1: False})) == [{"3"}]
+    assert cutwise.bounds(system, known={1: False}).known == {"1": False}

@@ -24,6 +24,8 @@ def replaced(system: System, changes: Mapping[str, Any]) -> System:
     if keys or any({"weight", "vector"} & as_table(t, "a component").keys() for t in own.values()):
         model = table_of(replaced(system, everywhere))
         model["defaults"] = overlay(model.get("defaults", {}), everywhere, "defaults")
+        if keys.get("mission_time", 0) is None:
+            model.pop("mission_time", None)
         return load(model, components=own or None, **keys)
     for name in own.keys() - system.components.keys():
         raise unknown("component", name, system.components)

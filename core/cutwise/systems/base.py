@@ -209,9 +209,10 @@ def with_components(system: S, components: Mapping[str, Component]) -> S:
 
 def with_states(system: S, known: Mapping[str, bool]) -> S:
     """The same structure, in which these components are certain to work or to have failed."""
+    known = checked_states(system, known)
     fixed = {
         name: attrs.evolve(system.components[name], rate=None, mttr=None).pinned(works, 1 - works)
-        for name, works in ((name, float(up)) for name, up in checked_states(system, known).items())
+        for name, works in ((name, float(up)) for name, up in known.items())
     }
     twin = with_components(system, {**system.components, **fixed})
     twin.joint = tuple(entry for entry in system.joint if entry.failed.isdisjoint(known))
@@ -219,13 +220,15 @@ def with_states(system: S, known: Mapping[str, bool]) -> S:
 
 
 def checked_states(system: System, known: Mapping[str, bool]) -> dict[str, bool]:
+    states = {}
     with located("known"):
-        for name, works in as_table(known, "known").items():
-            if name not in system.components:
+        for key, works in as_table(known, "known").items():
+            if (name := as_name(key)) not in system.components:
                 raise unknown("component", name, system.components)
             if works not in (True, False):
                 raise InputError(f"{name!r} must map to True or False, not {brief(works)}")
-    return {name: bool(works) for name, works in known.items()}
+            states[name] = bool(works)
+    return states
 
 
 def parse_components(components: Components) -> dict[str, Fields]:
