@@ -26,7 +26,7 @@ class Level(NamedTuple):
 
 def digits(value: float, error: float) -> int:
     """How many significant digits, up to six, leave the last one uncertain by at most 1."""
-    if not (error and value):
+    if not (error > 0 and value > 0):  # an undefined measure is neither
         return 6
     return max(1, min(6, math.floor(math.log10(value)) - math.ceil(math.log10(error)) + 1))
 

@@ -8,7 +8,7 @@ import cutwise
 from cutwise import Evaluation
 from cutwise.report import figures
 from cutwise.testing.brute_force import BruteForce
-from helpers import BRIDGE, COOLING, bridge, systems, write
+from helpers import BRIDGE, COOLING, PUMPS, bridge, systems, write
 
 
 @attrs.frozen
@@ -162,3 +162,15 @@ def test_outages_and_downtime_are_given_only_for_the_steady_state(cli):
 
 def test_json_says_exact_as_a_boolean():
     assert cutwise.reliability(COOLING).to_dict()["exact"] is True
+
+
+def test_importance_is_shown_when_the_system_cannot_fail(cli):
+    known = ("--known", "north=up,south=up,east=up")
+    assert "undefined" in cli("reliability", PUMPS, "--importance", *known).out
+    assert cli("analyze", PUMPS, "--html", "page.html", *known).code == 0
+
+
+def test_a_tree_that_is_not_coherent_says_why_it_has_no_outages():
+    gates = {"top": {"type": "xor", "inputs": ["a", "b"]}}
+    result = cutwise.reliability({"gates": gates, "defaults": {"mtbf": 90, "mttr": 10}})
+    assert (result.failure_frequency, "Outages" in result.notes[-1]) == (None, True)

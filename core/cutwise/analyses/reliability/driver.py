@@ -28,7 +28,7 @@ from cutwise.extension.evaluator import TOLERANCE, Evaluation, ReliabilityEvalua
 from cutwise.extension.registry import Registry
 from cutwise.extension.selection import Selector, Using
 from cutwise.loading.load import Model, as_system
-from cutwise.systems.base import System, with_components, with_states
+from cutwise.systems.base import System, checked_states, with_components, with_states
 from cutwise.systems.risks import bare
 from cutwise.systems.supply import plain
 from cutwise.systems.values import as_number
@@ -58,6 +58,7 @@ def reliability(
     0.972
     """
     system, selector = as_system(model, registry, config), Selector.create(registry, config)
+    known = checked_states(system, known or {})
     system = with_states(system, known) if known else system
     if tolerance is not None and as_number(tolerance, "--tolerance", least=0) >= 1:
         raise InputError(f"--tolerance is a share of the answer, so {tolerance} is too large")
@@ -71,6 +72,8 @@ def reliability(
         with clock.share(1 / (3 if per_node or all_pairs else 1)):
             result = _whole(plain(system), importance, tolerance, named, selector)
         notes = (*known_notes(known), *result.notes, *independence_notes(system))
+        if is_repairable(system) and not system.coherent:
+            notes += ("Outages are not counted, since a repair can start one.",)
         result = attrs.evolve(result, steady=is_steady(system), notes=notes)
         if is_repairable(system) and system.coherent and result.enclosure:
             result = _with_outages(plain(system), result, tolerance, named, selector)
