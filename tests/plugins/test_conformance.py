@@ -14,6 +14,7 @@ ENTRIES = [
     if e.family in FAMILIES and e.distribution == "cutwise"
 ]
 QUICK = {
+    "lookahead": {"max_states": 3000},
     "monte-carlo": {"samples": 2000},
     "rare-event": {"samples": 1000},
     "cross-entropy": {"samples": 2000},

@@ -146,7 +146,7 @@ def test_a_single_point_of_failure_caps_a_hard_best_case(monkeypatch):
 
 def test_the_bounds_do_not_cross_where_they_meet():
     model = {"edges": [["s", "x"], ["x", "t"], ["s", "t"]], "source": "s", "target": "t"}
-    model |= {"defaults": {"q": 1 / 101}, "risks": {"river": {"fails": ["x-t", "s-t"]}}}
+    model |= {"defaults": {"q": 1 / 101}, "risks": {"river": {"q": 0.1, "fails": ["x-t", "s-t"]}}}
     result = cutwise.bounds(model, known={"river": False}, coupling=0)
     assert result.lower == result.upper == 0
 
