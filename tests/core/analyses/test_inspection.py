@@ -5,6 +5,7 @@ import math
 import pytest
 
 import cutwise
+from cutwise.testing.samples import sample
 from cutwise_plugins.generators.thesis import Thesis
 from helpers import ABILENE, PUMPS, systems, write
 
@@ -136,3 +137,14 @@ def test_skipping_negligible_states_leaves_the_cost_as_it_is(monkeypatch, module
     assert pruned.exact
     assert pruned.states < whole.states
     assert pruned.expected_cost == pytest.approx(whole.expected_cost, rel=1e-14)
+
+
+@pytest.mark.parametrize("given", [None, "down"])
+def test_the_lower_bound_for_k_out_of_n_is_the_optimum_without_constraints(given):
+    for seed in range(30):
+        model = sample("k-out-of-n/vote/chains", 7, seed)
+        bound = cutwise.inspect(model, using="permutation", given=given).lower_bound
+        for part in model["components"].values():
+            part.pop("after", None)
+        best = cutwise.inspect(model, using="optimal", given=given).expected_cost
+        assert bound == pytest.approx(best, rel=1e-12)

@@ -9,7 +9,7 @@ import attrs
 from cutwise import clock
 from cutwise.analyses.constant import check_coherent, constant_note
 from cutwise.analyses.inspection.blocks import block_walk
-from cutwise.analyses.inspection.cost import Cost, exact_cost, expected_cost, restarting
+from cutwise.analyses.inspection.cost import Cost, expected_cost, restarting
 from cutwise.analyses.inspection.failures import failures
 from cutwise.analyses.inspection.floor import least_cost
 from cutwise.analyses.inspection.plan import Plan, checked_given
@@ -155,25 +155,9 @@ class Inspection:
         untested = [part for part in self.system.components.values() if part.name not in self.known]
         bound = math.fsum(min(0.0, part.cost or 0.0) for part in untested)
         with suppress(TimeUp):
-            rest = self.system.given(self.known)
-            free = None if bound else self._without_constraints(rest)
-            bound += least_cost(rest, bool(self.given), self._selector) if free is None else free
+            bound += least_cost(self.system.given(self.known), bool(self.given), self._selector)
         meets = result.exact and math.isclose(bound, result.expected_cost or 0.0, rel_tol=1e-12)
         return attrs.evolve(result, lower_bound=bound, optimal=result.optimal or meets)
-
-    def _without_constraints(self, system: System) -> float | None:
-        """The optimum for k-out-of-n. Dropping the constraints cannot make it dearer."""
-        if not isinstance(system, KOutOfN):
-            return None
-        parts = {name: attrs.evolve(part, after=()) for name, part in system.components.items()}
-        with suppress(Declined, TimeUp), clock.share(1 / 2):
-            free = Inspection(
-                with_components(system, parts), {}, "auto", self._selector, self.given
-            )
-            if free._optimal and isinstance(free.start, Node):
-                best = exact_cost(free.walker, free.start, None, bool(self.given))
-                return best.expected if best else None
-        return None
 
 
 def _notes(cost: Cost) -> tuple[str, ...]:
