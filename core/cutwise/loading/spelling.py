@@ -7,7 +7,9 @@ from typing import Any
 from cutwise.errors import listing, warn
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff\xad"))
-_SPACES = dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f"), " ")
+_SPACES = dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f\u3000"), " ")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
+_PLAIN = {**_INVISIBLE, **_SPACES, **_FULL_WIDTH}
 
 
 def respelt(model: dict[str, Any]) -> dict[str, Any]:
@@ -53,7 +55,7 @@ def respelt(model: dict[str, Any]) -> dict[str, Any]:
 def _form(name: str) -> str:
     if name.isascii():
         return name
-    return unicodedata.normalize("NFC", name).translate(_INVISIBLE | _SPACES)
+    return unicodedata.normalize("NFC", name).translate(_PLAIN)
 
 
 def _warn_of_case(spelling: Mapping[str, str]) -> None:
@@ -61,7 +63,10 @@ def _warn_of_case(spelling: Mapping[str, str]) -> None:
     twins = [
         f"{first[key]!r} and {name!r}"
         for name in spelling
-        if first.setdefault(key := " ".join(name.casefold().split()), name) != name
+        if first.setdefault(key := " ".join(name.casefold().split()).rstrip(".,;"), name) != name
     ]
     if twins:
-        warn(f"these sites differ only in case or spaces, and are kept apart: {listing(twins, 4)}")
+        warn(
+            "these sites differ only in case, spaces or a final stop, and are kept apart: "
+            + listing(twins, 4)
+        )

@@ -169,6 +169,7 @@ def test_rates_and_times_in_their_units(table):
     [
         ("from,to,q\na,b,0.1\nTotal,,0.1", "summary"),
         ("from,to\na,York\nyork,b", "only in case"),
+        ("from,to\na,York\nYork.,b", "final stop"),
         ("from,to,Cost (GBP)\na,b,9000", "cost of testing"),
     ],
 )
@@ -246,3 +247,8 @@ def test_a_formula_stored_as_zero_is_not_believed():
             out.writestr(name, re.sub(rb"<v ?/>|<v></v>", b"<v>0</v>", raw.read(name)))
     with pytest.raises(cutwise.InputError, match="B2 holds a formula"):
         components(None, "parts.xlsx")
+
+
+def test_full_width_letters_name_the_same_site():
+    system = cutwise.load(write("l.csv", "from,to\na,York\n\uff39ork,b\n"))
+    assert list(system.nodes) == ["a", "York", "b"]
